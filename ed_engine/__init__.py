@@ -1,0 +1,1 @@
+"""Economic dispatch: files → Problem → Solution → audit → store → report."""

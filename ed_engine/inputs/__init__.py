@@ -1,0 +1,1 @@
+"""Case files and tables, turned into a Problem."""

@@ -1,0 +1,35 @@
+"""Small problems from plain numbers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ed_engine.model import FixedHydro, Fleet, Horizon, Losses, Problem, State
+
+MONDAY_S = 1736121600  # 2025-01-06 00:00 UTC
+
+
+def make_fleet(p_max_mw, **columns):
+    return Fleet.of([chr(65 + i) if i < 26 else f"U{i}" for i in range(len(p_max_mw))], p_max_mw=p_max_mw, **columns)
+
+
+def make_problem(fleet, demand_mw, *, hours=1.0, initial_mw=None, cap_mw=None, lost_load_cost=1e4, **changes):
+    """`cap_mw` is [interval, unit]; a cap of zero, or below the minimum, takes the unit off."""
+    demand_mw = np.array(demand_mw, float)
+    count = len(demand_mw)
+    edges_s = MONDAY_S + np.concatenate([[0], np.cumsum(np.full(count, hours) * 3600)]).round().astype(np.int64)
+    upper_mw = np.minimum(fleet.p_max_mw, np.full((count, len(fleet)), np.inf if cap_mw is None else cap_mw))
+    online = (upper_mw > 0) & (upper_mw >= fleet.p_min_mw)
+    problem = Problem(
+        fleet=fleet,
+        horizon=Horizon(edges_s, "UTC"),
+        demand_mw=demand_mw,
+        online=online,
+        lower_mw=fleet.p_min_mw * online,
+        upper_mw=upper_mw * online,
+        start=State.initial(fleet, None if initial_mw is None else np.array(initial_mw, float)),
+        hydro=FixedHydro((), np.zeros((count, 0))),
+        losses=Losses(np.zeros(count)),
+        lost_load_cost=lost_load_cost,
+    )
+    return replace(problem, **changes)
