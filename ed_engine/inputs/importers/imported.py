@@ -1,0 +1,71 @@
+"""A case held in memory, and how it reaches the disk whole or not at all."""
+
+import os
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import pandas as pd
+import tomli_w
+
+from ed_engine.model import InputError
+
+CASE_FILE = "case.toml"
+
+
+@dataclass(frozen=True, eq=False)
+class ImportedCase:
+    settings: Mapping[str, Any]  # the case file, as nested tables
+    tables: Mapping[str, pd.DataFrame | bytes]  # by file name; a frame becomes CSV without its index
+    notes: tuple[str, ...] = ()  # what was left out or assumed, in sentences
+
+    def __add__(self, part: "ImportedCase") -> "ImportedCase":
+        """Join two parts that have no section or table in common."""
+        return ImportedCase({**self.settings, **part.settings}, {**self.tables, **part.tables}, self.notes + part.notes)
+
+
+def write_case(case: ImportedCase, folder: Path) -> Path:
+    """Write the case into `folder`, and return its case file. No file that is already there is touched."""
+    files = {name: _as_bytes(table) for name, table in case.tables.items()} | {CASE_FILE: _case_file(case)}
+    if taken := [name for name in files if os.path.lexists(folder / name)]:
+        raise InputError(f"{folder} already has {', '.join(taken)}. Choose another folder, or move those away.")
+    nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise InputError(f"{nearest} is not a folder. Name a folder for the case.")
+    try:
+        with TemporaryDirectory(prefix=".import-", dir=nearest) as scratch:
+            draft = Path(scratch, "case")
+            draft.mkdir()
+            for name, content in files.items():
+                (draft / name).write_bytes(content)
+            if folder.exists():
+                _add_files([draft / name for name in files], folder)
+            else:
+                folder.parent.mkdir(parents=True, exist_ok=True)
+                draft.rename(folder)
+    except OSError as error:
+        raise InputError(f"Cannot write the case to {folder}: {error.strerror}. Choose another folder.") from error
+    return folder / CASE_FILE
+
+
+def _add_files(drafts: list[Path], folder: Path) -> None:
+    """The case file comes last, so even a crash leaves no case that lacks a table."""
+    with ExitStack() as undo:
+        for draft in drafts:
+            (folder / draft.name).touch(exist_ok=False)
+            undo.callback((folder / draft.name).unlink)
+            draft.replace(folder / draft.name)
+        undo.pop_all()
+
+
+def _as_bytes(table: pd.DataFrame | bytes) -> bytes:
+    return table if isinstance(table, bytes) else table.to_csv(index=False, lineterminator="\n").encode()
+
+
+def _case_file(case: ImportedCase) -> bytes:
+    printable = ("".join(char if char.isprintable() else " " for char in note) for note in case.notes)
+    comments = "".join(f"# {note}\n" for note in printable)
+    return f"{comments}\n{tomli_w.dumps(case.settings)}".lstrip().encode()
