@@ -1,0 +1,1 @@
+"""AC load flow, and the loss formulas that come from it."""

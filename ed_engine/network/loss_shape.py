@@ -1,0 +1,56 @@
+"""How the loss bends around a solved load flow, and a proof that its tangent there never overstates it.
+
+Weigh each bus's real and reactive balance by what a MW or MVAr there delivers, and each held |V|² by the number that
+makes the sum stationary. Every term is quadratic in the voltages, so the sum is a Hermitian form, and for the solved
+point V₀ and *any* other solution V of the same network,
+
+    loss(V) = tangent(V) + Vᴴ·M·V − V₀ᴴ·M·V₀.
+
+The form gives Kron's B. Where M is positive semidefinite it also gives the bound: this is the dual certificate of the
+semidefinite relaxation of optimal power flow (Lavaei and Low, 2012).
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ed_engine.model import Floats, Ints
+from ed_engine.network.load_flow import Flow, LoadFlow
+
+# M·V₀ = 0, so M is singular. More weight on the held voltages, which are the same in every solution, lifts it clear of
+# rounding, or of a slightly negative eigenvalue, and the tangent drops by as much. In MW per held bus:
+_LIFTS_MW = (1e-7, 1e-5, 1e-3, 1e-1)
+
+
+def curvature_per_mw(load_flow: LoadFlow, flow: Flow, plant_bus: Ints) -> Floats:
+    """Half the loss's second derivative by the plants' outputs, with any downward bend taken out."""
+    buses, place = np.unique(plant_bus, return_inverse=True)
+    move = load_flow.voltage_per_mw(flow, buses)
+    bends, directions = np.linalg.eigh((move.conj().T @ (_form(load_flow, flow) @ move)).real)
+    scaled = directions * np.sqrt(np.maximum(bends, 0.0))
+    return np.asarray((scaled @ scaled.T)[np.ix_(place, place)])
+
+
+def tangent_margin_mw(load_flow: LoadFlow, flow: Flow) -> float | None:
+    """The most by which the loss of any dispatch can lie below this flow's tangent. None if there is no proof."""
+    form = _form(load_flow, flow)
+    for lift_mw in _LIFTS_MW:
+        lifted = form + sparse.diags_array(lift_mw * flow.holds)
+        if _is_positive_definite(lifted):
+            return float(np.vdot(flow.voltage, lifted @ flow.voltage).real)
+    return None
+
+
+def _form(load_flow: LoadFlow, flow: Flow) -> sparse.csr_array:
+    weighed = sparse.diags_array(flow.delivered) @ load_flow.equations.admittance
+    form = (weighed + weighed.conj().T) / 2
+    return form - sparse.diags_array(np.where(flow.holds, (form @ flow.voltage / flow.voltage).real, 0.0))
+
+
+def _is_positive_definite(matrix: sparse.csr_array) -> bool:
+    """Elimination down the diagonal of a Hermitian matrix has pivots with the signs of its eigenvalues."""
+    try:
+        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    except RuntimeError:  # singular
+        return False
+    return bool((factors.perm_r == factors.perm_c).all() and (factors.U.diagonal().real > 0).all())
