@@ -55,6 +55,7 @@ def build_network(case: MatpowerCase, unit_buses: Mapping[str, float], hydro_bus
             charging_pu=branch["BR_B"],
             tap_ratio=np.where(branch["TAP"] == 0, 1.0, branch["TAP"]),
             shift_rad=np.radians(branch["SHIFT"]),
+            rating_mva=np.where(branch["RATE_A"] > 0, branch["RATE_A"], np.inf),
         ),
         reference_bus=int(np.argmax(can_hold * (1 + (bus["BUS_TYPE"] == REFERENCE_BUS)))),
         unit_bus=_places(number, unit_at),
@@ -67,7 +68,7 @@ def _check_plants(case: MatpowerCase, unit_buses: Mapping[str, float], hydro_bus
     plants, problems = [*unit_buses.items(), *hydro_buses.items()], []
     if unplaced := [name for name, number in plants if np.isnan(number)]:
         problems.append(
-            f"Losses from {case.source} need a bus for {_some(unplaced)}. Give a unit's in the bus column of the units "
+            f"Losses from {case.source} need a bus for {some_of(unplaced)}. Give a unit's in the bus column of the units "
             "table, and any other plant's as buses = {NAME = 3} in its section of the case file."
         )
     known = set(case.bus["BUS_I"].tolist())
@@ -142,7 +143,7 @@ def _buses(case: MatpowerCase, bus: Table, unit_at: Floats, hydro_at: Floats) ->
         setpoint_pu=setpoint_pu,
         always_holds=~np.isin(number, unit_at) | np.isin(number, np.concatenate([hydro_at, condenser_at])),
         min_pu=bus["VMIN"],
-        max_pu=bus["VMAX"],
+        max_pu=np.where(bus["VMAX"] > 0, bus["VMAX"], np.inf),
         min_mvar=summed(holding["GEN_BUS"], holding["QMIN"]),
         max_mvar=summed(holding["GEN_BUS"], holding["QMAX"]),
         start_pu=np.where(np.abs(bus["VM"] - 1) < 0.5, bus["VM"], 1.0),
@@ -174,10 +175,10 @@ def _places(numbers: Floats, wanted: Floats) -> Ints:
 
 
 def _named(bus_numbers: Floats) -> str:
-    return ("bus " if len(bus_numbers) == 1 else "buses ") + _some(f"{number:.0f}" for number in bus_numbers)
+    return ("bus " if len(bus_numbers) == 1 else "buses ") + some_of(f"{number:.0f}" for number in bus_numbers)
 
 
-def _some(names: Iterable[str]) -> str:
+def some_of(names: Iterable[str]) -> str:
     listed = list(names)
     more = f" and {len(listed) - _MOST_NAMED} more" if len(listed) > _MOST_NAMED else ""
     return ", ".join(listed[:_MOST_NAMED]) + more

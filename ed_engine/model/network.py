@@ -39,6 +39,7 @@ class Branches:
     charging_pu: Floats
     tap_ratio: Floats
     shift_rad: Floats
+    rating_mva: Floats  # inf: none
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,12 +18,17 @@ class Equations:
     """
 
     def __init__(self, network: Network) -> None:
-        self.admittance = _admittance_mva(network)
+        buses, count = network.buses, len(network.buses.number)
+        self._ends = np.array([network.branches.from_bus, network.branches.to_bus])
+        self._of_branches = _branch_admittance_mva(network)
+        # The shunts put every diagonal entry into the pattern, even one that is zero.
+        values = np.append(self._of_branches, buses.shunt_mw + 1j * buses.shunt_mvar)
+        places = tuple(np.append(self._ends[order], np.arange(count)) for order in ([0, 0, 1, 1], [0, 1, 0, 1]))
+        self.admittance = sparse.csr_array((values, places), (count, count))
+
         entries = self.admittance.tocoo()
         self._row, self._column = entries.coords
         self._diagonal = np.flatnonzero(self._row == self._column)
-
-        count = len(network.buses.number)
         row, column, last = self._row, self._column, 2 * count
         rows = np.concatenate([row, row, row + count, row + count, np.arange(last), [last]])
         columns = np.concatenate([column, column + count] * 2 + [np.full(last, last), [network.reference_bus]])
@@ -32,6 +37,11 @@ class Equations:
 
     def injection_mva(self, voltage: Phasors) -> Phasors:
         return np.asarray(voltage * np.conj(self.admittance @ voltage))
+
+    def branch_load_mva(self, voltage: Phasors) -> Floats:
+        """At the busier end."""
+        at_ends = voltage[self._ends]
+        return np.asarray(np.abs(at_ends * (self._of_branches * at_ends).sum(axis=1)).max(axis=0))
 
     def jacobian(self, voltage: Phasors, holds: Flags, slack_mva: Phasors) -> sparse.csc_array:
         """`slack_mva` is what each bus draws per MW of slack. The next call overwrites the matrix."""
@@ -54,14 +64,10 @@ class Equations:
         return self._jacobian
 
 
-def _admittance_mva(network: Network) -> sparse.csr_array:
-    """Every diagonal entry is stored, even one that is zero."""
-    buses, branches = network.buses, network.branches
-    series = network.base_mva / (branches.resistance_pu + 1j * branches.reactance_pu)
-    at_end = series + 0.5j * network.base_mva * branches.charging_pu
+def _branch_admittance_mva(network: Network) -> Phasors:
+    """[end at which the current enters, end whose voltage drives it, branch], with the `from` end first."""
+    branches = network.branches
+    series = 1 / (branches.resistance_pu + 1j * branches.reactance_pu)
+    at_end = series + 0.5j * branches.charging_pu
     tap = branches.tap_ratio * np.exp(1j * branches.shift_rad)
-    start, end, every = branches.from_bus, branches.to_bus, np.arange(len(buses.number))
-    shunt = buses.shunt_mw + 1j * buses.shunt_mvar
-    values = np.concatenate([at_end / branches.tap_ratio**2, -series / tap.conj(), -series / tap, at_end, shunt])
-    places = np.concatenate([start, start, end, end, every]), np.concatenate([start, end, start, end, every])
-    return sparse.csr_array((values, places), (len(every), len(every)))
+    return network.base_mva * np.array([[at_end / np.abs(tap) ** 2, -series / tap.conj()], [-series / tap, at_end]])

@@ -19,31 +19,36 @@ _LEAST_DELIVERED = 0.2  # of one more MW, on average over what is generated
 
 @dataclass(frozen=True, eq=False)
 class Flow:
-    """One solved operating point. Arrays are by bus."""
+    """One solved operating point."""
 
-    generation_mw: Floats
-    holds: Flags
+    output_mw: Floats  # [plant]
+    holds: Flags  # [bus]
     voltage: Phasors
     served_mw: float
     # The load that one more MW (real part) or MVAr (imaginary part) fed in at each bus would serve.
     delivered: Phasors
+    loss_per_mw: Floats  # [plant]
 
     @property
     def loss_mw(self) -> float:
-        return float(self.generation_mw.sum() - self.served_mw)
+        return float(self.output_mw.sum() - self.served_mw)
 
 
 class LoadFlow:
+    """Plants are the units, then the fixed hydro plants. `online` is by unit."""
+
     def __init__(self, network: Network) -> None:
         self.network = network
         self.equations = Equations(network)
+        self.plant_bus = np.concatenate([network.unit_bus, network.hydro_bus])
         buses = network.buses
         self._fixed_mva = buses.fixed_mw + 1j * buses.fixed_mvar
         self._load_share = (buses.load_mw + 1j * buses.load_mvar) / buses.load_mw.sum()
         self._rounding_mw = 4 * np.finfo(float).eps * abs(self.equations.admittance).sum(axis=1)
 
-    def serving(self, generation_mw: Floats, holds: Flags, near: Flow | None = None) -> Flow | None:
+    def serving(self, output_mw: Floats, online: Flags, near: Flow | None = None) -> Flow | None:
         """Keep every plant's output, and scale the loads to what arrives. None if it diverges."""
+        generation_mw, holds = self._by_bus(output_mw), self.network.holds_voltage(online)
         found = self._solve(generation_mw + self._fixed_mva, self._load_share, holds, near)
         if found is None:
             return None
@@ -53,13 +58,13 @@ class LoadFlow:
         delivered = worth[:count] + 1j * np.where(holds, 0.0, worth[count:-1])
         if (delivered.real - _LEAST_DELIVERED) @ np.abs(generation_mw) < 0:
             return None
-        return Flow(generation_mw, holds, voltage, served_mw, delivered)
+        return Flow(output_mw.copy(), holds, voltage, served_mw, delivered, 1 - delivered.real[self.plant_bus])
 
-    def meeting(self, load_mw: float, generation_mw: Floats, slack_share: Floats, holds: Flags) -> float | None:
-        """Keep the load, and find the MW to add to the generation, spread by `slack_share`. None if it diverges."""
-        fed_mva = generation_mw + self._fixed_mva - load_mw * self._load_share
-        found = self._solve(fed_mva, -slack_share.astype(complex), holds, None)
-        return None if found is None else found[1]
+    def meeting(self, load_mw: float, output_mw: Floats, online: Flags, slack_share: Floats) -> Flow | None:
+        """Keep the load, and let the plants make up the balance in the shares given. None if it diverges."""
+        fed_mva = self._by_bus(output_mw) + self._fixed_mva - load_mw * self._load_share
+        found = self._solve(fed_mva, -self._by_bus(slack_share) + 0j, self.network.holds_voltage(online), None)
+        return found and self.serving(output_mw + found[1] * slack_share, online)
 
     def reactive_mvar(self, flow: Flow) -> Floats:
         """What the machines that hold each bus's voltage have to supply."""
@@ -74,6 +79,9 @@ class LoadFlow:
         move = splu(self.equations.jacobian(flow.voltage, flow.holds, self._load_share)).solve(extra_mw)
         voltage = flow.voltage[:, None]
         return np.asarray(voltage * (1j * move[:count] + move[count:-1] / np.abs(voltage)))
+
+    def _by_bus(self, by_plant: Floats) -> Floats:
+        return np.bincount(self.plant_bus, by_plant, len(self._load_share)).astype(float)
 
     def _solve(
         self, fed_mva: Phasors, slack_mva: Phasors, holds: Flags, near: Flow | None

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ed_engine.model import Floats, Ints
+from ed_engine.model import Floats
 from ed_engine.network.load_flow import Flow, LoadFlow
 
 # M·V₀ = 0, so M is singular. More weight on the held voltages, which are the same in every solution, lifts it clear of
@@ -22,9 +22,9 @@ from ed_engine.network.load_flow import Flow, LoadFlow
 _LIFTS_MW = (1e-7, 1e-5, 1e-3, 1e-1)
 
 
-def curvature_per_mw(load_flow: LoadFlow, flow: Flow, plant_bus: Ints) -> Floats:
+def curvature_per_mw(load_flow: LoadFlow, flow: Flow) -> Floats:
     """Half the loss's second derivative by the plants' outputs, with any downward bend taken out."""
-    buses, place = np.unique(plant_bus, return_inverse=True)
+    buses, place = np.unique(load_flow.plant_bus, return_inverse=True)
     move = load_flow.voltage_per_mw(flow, buses)
     bends, directions = np.linalg.eigh((move.conj().T @ (_form(load_flow, flow) @ move)).real)
     scaled = directions * np.sqrt(np.maximum(bends, 0.0))
