@@ -1,0 +1,73 @@
+"""What an audit says."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ed_engine.model import DispatchError, Flags, Floats, Problem, relative_gap
+
+TOLERANCE_MW = 1e-6
+_SHOWN = 10
+_MW_RULES = ("balance", "loss", "minimum", "maximum", "ramp", "start-up", "shut-down", "zone", "reserve", "hydro")
+
+
+class AuditError(DispatchError):
+    """A schedule breaks a rule, and is not published."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One broken rule. It prints as a sentence."""
+
+    rule: str
+    what: str
+    when: str | None = None
+    unit: str | None = None
+    amount: float = 0.0  # by how much, in the rule's own unit
+
+    @property
+    def is_in_mw(self) -> bool:
+        return self.rule in _MW_RULES
+
+    def __str__(self) -> str:
+        place = ", ".join(part for part in (self.when, self.unit) if part)
+        return f"{place}: {self.what}." if place else f"{self.what[0].upper()}{self.what[1:]}."
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The cost and the objective are the audit's own figures."""
+
+    findings: tuple[Finding, ...]
+    cost: float
+    objective: float
+    lower_bound: float | None
+
+    @property
+    def passed(self) -> bool:
+        return not self.findings
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+    def raise_if_failed(self) -> None:
+        if self.findings:
+            lines = [str(finding) for finding in self.findings[:_SHOWN]]
+            if len(self.findings) > _SHOWN:
+                lines.append(f"... and {len(self.findings) - _SHOWN:,} more.")
+            raise AuditError("\n  ".join(["The schedule failed its audit:", *lines]))
+
+
+def breaches(
+    problem: Problem, rule: str, excess: Floats, what: Callable[[float], str], tolerance: float | Floats = TOLERANCE_MW
+) -> Iterator[Finding]:
+    """A finding wherever `excess`, an [interval] or [interval, unit] array, is above the tolerance."""
+    broken: Flags = excess > tolerance
+    if not broken.any():
+        return
+    for at in np.argwhere(broken):
+        amount = float(excess[tuple(at)])
+        unit = problem.fleet.names[at[1]] if len(at) == 2 else None
+        yield Finding(rule, what(amount), problem.horizon.label(int(at[0])), unit, amount)
