@@ -1,0 +1,69 @@
+"""Outages and derates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ed_engine.inputs.problems import Problems, did_you_mean
+from ed_engine.inputs.reading import Column, read_table
+from ed_engine.inputs.settings import OutagesSection
+from ed_engine.inputs.unit_columns import P_MAX_SPELLINGS, UNIT
+from ed_engine.model import Floats, Horizon, Ints
+
+_COLUMNS = (
+    UNIT,
+    Column("start", "time", required=True, spellings=("from", "start time", "begin")),
+    Column("end", "time", required=True, spellings=("to", "until", "end time")),
+    Column("p_max_mw", spellings=(*P_MAX_SPELLINGS, "available", "available capacity")),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Outages:
+    unit: Ints
+    start_s: Floats
+    end_s: Floats  # exclusive
+    cap_mw: Floats
+    understood: tuple[str, ...]
+
+    def caps_mw(self, horizon: Horizon, unit_count: int) -> Floats:
+        """The lowest cap that touches each interval; inf where none does."""
+        caps_mw = np.full((len(horizon), unit_count), np.inf)
+        first, stop = horizon.end_s.searchsorted(self.start_s, "right"), horizon.start_s.searchsorted(self.end_s)
+        for row in np.flatnonzero(first < stop):
+            touched = caps_mw[first[row] : stop[row], self.unit[row]]
+            np.minimum(touched, self.cap_mw[row], out=touched)
+        return caps_mw
+
+
+def read_outages(
+    folder: Path, section: OutagesSection, timezone: str, names: Sequence[str], fixed_hydro: Sequence[str]
+) -> Outages:
+    table = read_table(
+        folder / section.file,
+        _COLUMNS,
+        timezone=section.timezone or timezone,
+        sheet=section.sheet,
+        date_order=section.date_order,
+    )
+    start_s, end_s, cap_mw = (table.numbers(column) for column in ("start", "end", "p_max_mw"))
+    index_of, problems = {name: index for index, name in enumerate(names)}, Problems()
+    for at, name in enumerate(table.texts("unit")):
+        place = f"{table.source}, row {table.rows[at]}"
+        if name in fixed_hydro:
+            problems.add(f"{place}: {name} is fixed hydro. Lower its output in the hydro file instead.")
+        elif name not in index_of:
+            problems.add(f"{place}: {name or 'a blank name'} is not in the fleet. {did_you_mean(name, names)}")
+        elif np.isnan(start_s[at] + end_s[at]):
+            problems.add(f"{place} ({name}): an outage needs a start and an end. If it has no end yet, use a far date.")
+        elif end_s[at] <= start_s[at]:
+            problems.add(
+                f"{place} ({name}): the end is not after the start. The end is the first moment back in service."
+            )
+        elif cap_mw[at] < 0:
+            problems.add(f"{place} ({name}): p_max_mw is {cap_mw[at]:g}. Give the MW still available, or 0 for none.")
+    problems.raise_if_any()
+    unit = np.array([index_of[name] for name in table.texts("unit")], dtype=np.int64)
+    return Outages(unit, start_s, end_s, np.where(np.isnan(cap_mw), 0.0, cap_mw), table.understood)

@@ -1,0 +1,38 @@
+"""The columns of the units table, and the other headings that they go by."""
+
+from ed_engine.inputs.reading import Column
+
+UNIT = Column("unit", "text", required=True, spellings=("name", "unit name", "plant", "generator", "station"))
+P_MAX_SPELLINGS = ("pmax", "max", "maximum", "max output", "maximum output", "capacity")
+
+UNIT_COLUMNS = (
+    UNIT,
+    Column("p_min_mw", required=True, spellings=("pmin", "min", "minimum", "min output", "minimum output")),
+    Column("p_max_mw", required=True, spellings=P_MAX_SPELLINGS),
+    Column("cost_const", spellings=("cost constant", "constant cost", "no load cost")),
+    Column("cost_linear", spellings=("linear cost", "marginal cost", "variable cost")),
+    Column("cost_quad", spellings=("cost quadratic", "quadratic cost")),
+    Column("ramp_up_mw_per_h", spellings=("ramp up", "ramp up rate", "up ramp")),
+    Column("ramp_down_mw_per_h", spellings=("ramp down", "ramp down rate", "down ramp")),
+    Column("initial_mw", spellings=("initial output", "p0")),
+    Column("valve_amplitude"),
+    Column("valve_frequency"),
+    Column("prohibited_zones", "text", spellings=("prohibited operating zones", "poz")),
+    Column("bus"),
+    Column("min_up_h", spellings=("min up time", "minimum up time")),
+    Column("min_down_h", spellings=("min down time", "minimum down time")),
+    Column("start_cost", spellings=("startup cost",)),
+    Column("startup_mw"),
+    Column("shutdown_mw"),
+    Column("must_run", "flag"),
+    Column("initial_on", "flag"),
+    Column("initial_h"),
+)
+
+_WHICH_COST = (
+    "Papers disagree on which letter is the constant and which the quadratic term. "
+    "Name the columns cost_const, cost_linear and cost_quad."
+)
+_WHICH_VALVE = "Name the valve-point terms valve_amplitude and valve_frequency."
+HINTS = dict.fromkeys(("a", "b", "c", "alpha", "beta", "gamma", "α", "β", "γ"), _WHICH_COST)  # noqa: RUF001
+HINTS |= dict.fromkeys(("d", "e", "f"), _WHICH_VALVE)
