@@ -1,0 +1,130 @@
+"""One day ahead, from its files to the store."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from pathlib import Path
+
+from ed_engine.inputs.case import Case, load_case
+from ed_engine.inputs.case_file import read_settings
+from ed_engine.inputs.describe import warnings_of
+from ed_engine.model import DispatchError, Progress
+from ed_engine.model.horizon import HOUR_S, ONE_DAY, days_between
+from ed_engine.pipeline.dispatch import Dispatched, audit_run, dispatch
+from ed_engine.pipeline.ingest import Ingested, fix_hydro, ingest_demand, job_for
+from ed_engine.pipeline.job import Job
+from ed_engine.pipeline.patience import Patience
+from ed_engine.pipeline.status import store_of
+from ed_engine.pipeline.stored import end_of_day_before, whole_run
+from ed_engine.store import DamagedError, Run, RunRecord, Store, StoreWriter
+
+UNATTENDED_RETRY_FOR_S = HOUR_S
+
+log = logging.getLogger(__name__)
+
+
+def await_demand(case_file: Path, day: date, patience: Patience) -> Ingested:
+    """Read the files afresh on each try. A forecast stands in only when the waiting is over."""
+    return patience.run(lambda is_last: ingest_demand(load_case(case_file), day, may_forecast=is_last))
+
+
+def report_day(case: Case, store: Store, day: date) -> tuple[Path, Path]:
+    from ed_engine.pipeline.report import write_report
+
+    files = write_report(case, store, day, day)
+    return files.page, files.workbook
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The steps of a day. A flow swaps in the same functions as tasks."""
+
+    ingest_demand: Callable[[Path, date, Patience], Ingested] = await_demand
+    fix_hydro: Callable[[Ingested], Job] = fix_hydro
+    dispatch: Callable[[Job, Progress | None], Dispatched] = dispatch
+    audit: Callable[[Dispatched], Run] = audit_run
+    publish: Callable[[StoreWriter, date, Run], None] = StoreWriter.publish
+    report: Callable[[Case, Store, date], tuple[Path, Path]] = report_day
+
+
+@dataclass(frozen=True, eq=False)
+class DayResult:
+    case: Case
+    store: Store
+    day: date
+    run: Run
+    was_current: bool
+    filled_in: tuple[RunRecord, ...] = ()  # missed days that were dispatched first
+    left_missing: tuple[str, ...] = ()  # those that could not be, and why
+    reports: tuple[Path, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class DayAhead:
+    case_file: Path
+    store_folder: Path | None = None
+    steps: Steps = field(default_factory=Steps)
+    progress: Progress | None = None
+
+    def run(self, day: date, *, unattended: bool = False, force: bool = False, report: bool = True) -> DayResult:
+        """An unattended run first fills in missed days, and waits for late files even if the case sets no time."""
+        schedule = read_settings(self.case_file).schedule
+        default_s = UNATTENDED_RETRY_FOR_S if unattended else 0.0
+        patience = Patience(default_s if schedule.retry_for is None else schedule.retry_for, schedule.retry_every)
+
+        filled_in, left_missing = self._catch_up(day) if unattended else ((), ())
+        ingested = self.steps.ingest_demand(self.case_file, day, patience)
+        if left_missing:  # the file that was waited for may have brought their rows too
+            more, left_missing = self._catch_up(day)
+            filled_in += more
+        for warning in warnings_of(ingested.case):
+            log.warning(warning)
+        job = self.steps.fix_hydro(ingested)
+        result = patience.run(lambda _: self._publish(ingested.case, day, job, force=force))
+        reports = patience.run(lambda _: self.steps.report(result.case, result.store, day)) if report else ()
+        return replace(result, filled_in=filled_in, left_missing=left_missing, reports=reports)
+
+    def _publish(self, case: Case, day: date, job: Job, *, force: bool = False) -> DayResult:
+        store = store_of(case, self.store_folder)
+        with StoreWriter.open(store, case.name, case.timezone) as writer:
+            job = replace(job.after(end_of_day_before(writer, day)), revision=store.next_revision(day))
+            stored = whole_run(writer, day)
+            if stored and not force and job.is_answered_by(stored.record):
+                return DayResult(case, store, day, stored, was_current=True)
+            dispatched = self.steps.dispatch(job, self.progress)
+            run = self.steps.audit(dispatched)
+            self.steps.publish(writer, day, run)
+        return DayResult(case, store, day, run, was_current=False)
+
+    def _catch_up(self, day: date) -> tuple[tuple[RunRecord, ...], tuple[str, ...]]:
+        """A missed day that fails is reported, and costs no other day."""
+        try:
+            case = load_case(self.case_file)
+            missed = missed_days(store_of(case, self.store_folder), day, case.settings.schedule.catch_up_days)
+        except (DispatchError, OSError) as error:
+            return (), (f"Missed days could not be looked for: {error}",)
+        filled_in, left_missing = [], []
+        for earlier in missed:
+            log.info(f"Filling in {earlier} first, which was missed.")
+            try:
+                filled_in.append(self._publish(case, earlier, job_for(case, earlier)).run.record)
+            except (DispatchError, OSError) as error:
+                left_missing.append(f"{earlier} was missed, and could not be filled in: {error}")
+        return tuple(filled_in), tuple(left_missing)
+
+
+def missed_days(store: Store, day: date, most: int) -> list[date]:
+    """The days between the last whole stored day and `day`; the latest `most` of them."""
+    earlier = [stored for stored in store.days() if stored < day]
+    if not earlier:
+        return []
+    first = next((stored + ONE_DAY for stored in reversed(earlier) if _is_whole(store, stored)), earlier[0])
+    return days_between(max(first, day - timedelta(days=most)), day - ONE_DAY)
+
+
+def _is_whole(store: Store, day: date) -> bool:
+    try:
+        return store.read(day) is not None
+    except DamagedError:
+        return False

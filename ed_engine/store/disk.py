@@ -1,0 +1,69 @@
+"""Writing so that a crash or a power cut leaves either the old file or the new one."""
+
+import os
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from ed_engine.store.errors import StoreError
+
+_WINDOWS_PATIENCE_S = 10.0
+
+
+def write_synced(path: Path, content: bytes) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def sync_folder(folder: Path) -> None:
+    """Make the names in a folder durable. Windows cannot open a folder, and journals them itself."""
+    if sys.platform != "win32":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def move_into_place(source: Path, target: Path) -> None:
+    deadline = time.monotonic() + (_WINDOWS_PATIENCE_S if sys.platform == "win32" else 0.0)
+    while True:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            # Windows refuses while a reader or a virus scanner has the file open.
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(0.1)
+
+
+def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """Replace the named files, in order, and none of them until all are safely written."""
+    drafts = {name: folder / f".{name}.{os.getpid()}.tmp" for name in contents}
+    with explained(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        try:
+            for name, content in contents.items():
+                write_synced(drafts[name], content)
+            for name, draft in drafts.items():
+                move_into_place(draft, folder / name)
+            sync_folder(folder)
+        finally:
+            for draft in drafts.values():
+                draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise StoreError(
+            f"Cannot write to {error.filename or folder}: {error.strerror or error}. "
+            "No file is left half written; mend that, and run the command again."
+        ) from error
