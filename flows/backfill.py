@@ -1,0 +1,76 @@
+"""The backfill flow. A task is a block of days, so Prefect's overhead does not swamp a year."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+
+from prefect import flow, task
+from prefect.cache_policies import NO_CACHE
+
+from ed_engine.inputs.case import load_case
+from ed_engine.pipeline import backfill as steps
+from ed_engine.pipeline.block import Drafts, Order, draft_block
+from ed_engine.pipeline.cluster import CONNECT_S, DaskWorkers, connected
+from ed_engine.pipeline.progress import logged_days, logged_progress
+from ed_engine.pipeline.status import store_of
+from ed_engine.pipeline.summary import summarise_backfill
+from flows.outcome import FLOW_OPTIONS, finish
+
+
+@task(name="dispatch and publish", task_run_name="publish {block}", cache_policy=NO_CACHE, persist_result=False)
+def settle(walk: steps.Walk, block: steps.Block) -> None:
+    walk.settle(block)
+
+
+@task(name="draft", cache_policy=NO_CACHE, persist_result=False)
+def draft(orders: list[Order]) -> Drafts:
+    return draft_block(orders)
+
+
+@flow(name="backfill", **FLOW_OPTIONS)
+def backfill(
+    case_file: str,
+    start: date,
+    end: date,
+    store: str | None = None,
+    workers: int = 1,
+    dask: str | None = None,
+    force: bool = False,
+) -> Any:
+    """Dispatch each day of a range, skipping those that are current.
+
+    Args:
+        case_file: The path of the case file.
+        start: The first day.
+        end: The last day, included.
+        store: The folder of the store. By default out/ beside the case file.
+        workers: How many processes solve side by side.
+        dask: The address of a Dask scheduler to solve on instead.
+        force: Write a new revision of every day.
+    """
+    case = load_case(case_file)
+    result = steps.backfill(
+        case,
+        store_of(case, store),
+        start,
+        end,
+        force=force,
+        workers=steps.choose_workers(workers, dask, _dask_tasks),
+        settle=settle,
+        on_day=logged_days(start, end),
+        progress=logged_progress(),
+    )
+    is_short = any(day.short for day in result.days)
+    return finish(result, summarise_backfill(result), is_short=is_short, case_file=case.path)
+
+
+@contextmanager
+def _dask_tasks(address: str) -> Iterator[DaskWorkers]:
+    def connect() -> Any:
+        from prefect_dask import DaskTaskRunner
+
+        return DaskTaskRunner(address=address, client_kwargs={"timeout": CONNECT_S})
+
+    with connected(address, connect) as runner:
+        yield DaskWorkers(runner.client, lambda orders: runner.submit(draft, {"orders": orders}))

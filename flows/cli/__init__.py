@@ -1,0 +1,59 @@
+"""The ed-engine command. Each command's module is imported only when it is called."""
+
+import signal
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from types import FrameType
+
+from cyclopts import App, CycloptsError
+
+from ed_engine.model import DispatchError, InputError
+from flows.cli import terminal
+from flows.cli.options import BAD_INPUT, FAILED
+
+_COMMANDS = (
+    "demo", "init", "check", "demand", "solve", "run", "backfill", "serve", "status", "report", "audit", "compare",
+    "losses", "import", "forecast",
+)  # fmt: skip
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    terminal.prepare()
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        return _app()(arguments, exit_on_error=False, print_error=False) or 0
+    except CycloptsError as error:
+        terminal.fail(f"{error} See: ed-engine --help")
+        return BAD_INPUT
+    except InputError as error:
+        for problem in error.problems:
+            terminal.fail(problem)
+        return BAD_INPUT
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        sys.stdout = None
+        return 0
+    except (DispatchError, OSError, MemoryError) as error:
+        terminal.fail(str(error) or "Out of memory. Solve fewer days at once, or use backfill.")
+        return FAILED
+    except KeyboardInterrupt:
+        terminal.say("Stopped. What was published is whole; run the command again to go on.")
+        return _INTERRUPTED
+
+
+def _app() -> App:
+    app = App(
+        name="ed-engine",
+        help="Short-term economic dispatch: audited schedules, with a proof of how close to optimal they are.",
+        version=lambda: version("ed-engine"),
+        result_action="return_value",
+    )
+    for position, name in enumerate(_COMMANDS):
+        function = "import_case" if name == "import" else name
+        app.command(f"flows.cli.{function}:{function}", name=name, sort_key=position)
+    return app
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    raise KeyboardInterrupt

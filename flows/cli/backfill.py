@@ -1,0 +1,61 @@
+"""`ed-engine backfill`."""
+
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from flows.cli.options import DONE, UNBALANCED, CaseFile, FirstDay, Force, LastDay, StoreFolder, UsePrefect
+from flows.cli.orchestration import prefect_if_wanted
+from flows.cli.terminal import print_summary, show
+
+
+def backfill(
+    *,
+    case: CaseFile,
+    start: Annotated[FirstDay, Parameter(required=True)],
+    end: Annotated[LastDay, Parameter(required=True)],
+    out: StoreFolder = None,
+    workers: int = 1,
+    dask: str | None = None,
+    force: Force = False,
+    prefect: UsePrefect = None,
+) -> int:
+    """Dispatch each day of a range, skipping those that are current.
+
+    Parameters
+    ----------
+    workers
+        How many processes solve side by side.
+    dask
+        The address of a Dask scheduler to solve on instead, such as tcp://127.0.0.1:8786.
+    """
+    from ed_engine.inputs.case import load_case
+    from ed_engine.inputs.case_file import find_case_file
+    from ed_engine.pipeline import backfill as steps
+    from ed_engine.pipeline.progress import logged_days, logged_progress
+    from ed_engine.pipeline.status import store_of
+    from ed_engine.pipeline.summary import summarise_backfill
+
+    assert start is not None
+    assert end is not None
+    case_file = find_case_file(case)
+    with prefect_if_wanted(prefect, case_file) as as_flow:
+        if as_flow:
+            from flows.backfill import backfill as backfill_flow
+
+            result = backfill_flow(str(case_file), start, end, str(out) if out else None, workers, dask, force)
+        else:
+            loaded = load_case(case_file)
+            result = steps.backfill(
+                loaded,
+                store_of(loaded, out),
+                start,
+                end,
+                force=force,
+                workers=steps.choose_workers(workers, dask),
+                on_day=logged_days(start, end),
+                progress=logged_progress(),
+            )
+    print_summary(summarise_backfill(result))
+    show(f"Files: {result.store.root / 'schedule'} and {result.store.root / 'intervals'}")
+    return UNBALANCED if any(day.unserved_mwh or day.surplus_mwh for day in result.days) else DONE

@@ -1,0 +1,56 @@
+"""`ed-engine run`."""
+
+from datetime import UTC, datetime
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from flows.cli.options import DONE, UNBALANCED, CaseFile, Day, Force, StoreFolder, UsePrefect
+from flows.cli.orchestration import prefect_if_wanted
+from flows.cli.terminal import print_summary, say, show
+
+
+def run(
+    *,
+    case: CaseFile,
+    date: Day = None,
+    out: StoreFolder = None,
+    unattended: Annotated[bool, Parameter(negative=())] = False,
+    force: Force = False,
+    report: bool = True,
+    prefect: UsePrefect = None,
+) -> int:
+    """Dispatch one day ahead, and publish it.
+
+    Parameters
+    ----------
+    date
+        The day, as YYYY-MM-DD. By default tomorrow in the case's zone.
+    unattended
+        For cron: fill in missed days first, and wait for late files.
+    report
+        End with the day's report.
+    """
+    from ed_engine.inputs.case_file import find_case_file, read_settings
+    from ed_engine.pipeline.day import DayAhead
+    from ed_engine.pipeline.progress import logged_progress
+    from ed_engine.pipeline.status import day_ahead_of
+    from ed_engine.pipeline.summary import summarise_day
+
+    began, case_file = datetime.now(UTC), find_case_file(case)
+    with prefect_if_wanted(prefect, case_file) as as_flow:
+        if as_flow:
+            from flows.day_ahead import day_ahead
+
+            result = day_ahead(str(case_file), date, str(out) if out else None, unattended, force, report)
+        else:
+            day = date or day_ahead_of(began, read_settings(case_file).timezone)
+            job = DayAhead(case_file, out, progress=logged_progress())
+            result = job.run(day, unattended=unattended, force=force, report=report)
+    if result.was_current:
+        say(f"{result.day} is already current, so it is not solved again. --force writes a new revision.")
+    print_summary(summarise_day(result))
+    show(f"Files:  {result.store.latest(result.day)}")
+    for path in result.reports:
+        show(f"Report: {path}")
+    return UNBALANCED if any(record.is_unbalanced for record in (*result.filled_in, result.run.record)) else DONE

@@ -1,0 +1,37 @@
+"""`ed-engine solve`."""
+
+from pathlib import Path
+
+from ed_engine.model import InputError
+from flows.cli.options import DONE, UNBALANCED, CaseFile, FirstDay, LastDay
+from flows.cli.terminal import print_summary, show, warn
+
+
+def solve(*, case: CaseFile, out: Path, start: FirstDay = None, end: LastDay = None, method: str | None = None) -> int:
+    """Dispatch one horizon, by default all the demand.
+
+    Parameters
+    ----------
+    out
+        The folder for schedule.parquet, intervals.parquet and run.json.
+    method
+        exact, lcp, ncp, de, pso, pso-constriction or ga. By default the case's.
+    """
+    from ed_engine.inputs.case import load_case
+    from ed_engine.inputs.describe import warnings_of
+    from ed_engine.pipeline.dispatch import audit_run, dispatch
+    from ed_engine.pipeline.ingest import Ingested, fix_hydro
+    from ed_engine.pipeline.progress import logged_progress
+    from ed_engine.pipeline.summary import summarise_run
+
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file. Name a folder with --out.")
+    loaded = load_case(case).with_method(method) if method else load_case(case)
+    for warning in warnings_of(loaded):
+        warn(warning)
+    job = fix_hydro(Ingested(loaded, None, loaded.whole_profiles(start, end)))
+    run = audit_run(dispatch(job, logged_progress()))
+    run.write(out)
+    print_summary(summarise_run(run))
+    show(f"Files: {out} (schedule.parquet, intervals.parquet, run.json)")
+    return UNBALANCED if run.record.is_unbalanced else DONE

@@ -1,0 +1,1 @@
+"""Finding a Prefect API, or starting one on loopback."""

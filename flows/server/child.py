@@ -1,0 +1,41 @@
+"""The server process. It serves on loopback until its standard input closes, so it cannot outlive its parent."""
+
+import os
+import socket
+import sys
+import threading
+import time
+
+_SHUTDOWN_S = 10
+
+
+def main(port: int, *, is_temporary: bool) -> None:
+    listener = socket.create_server(("127.0.0.1", port))
+    print(listener.getsockname()[1], flush=True)
+    sys.stdout = sys.stderr
+    orphaned = threading.Event()
+    threading.Thread(target=_end_with_parent, args=(orphaned,), daemon=True).start()
+
+    import uvicorn
+    from prefect.server.api.server import create_app
+
+    app = create_app(ephemeral=is_temporary, final=True)
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=2))
+
+    def stop_when_orphaned() -> None:
+        orphaned.wait()
+        server.should_exit = True
+
+    threading.Thread(target=stop_when_orphaned, daemon=True).start()
+    server.run([listener])
+
+
+def _end_with_parent(orphaned: threading.Event) -> None:
+    os.read(sys.stdin.fileno(), 1)
+    orphaned.set()
+    time.sleep(_SHUTDOWN_S)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]), is_temporary=sys.argv[2] == "temporary")
