@@ -1,0 +1,1 @@
+"""Dispatch as a complementarity problem, after Nuseirat, Tawalbeh and Al-Musili, and Abanihi et al. (2020)."""

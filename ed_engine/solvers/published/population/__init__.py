@@ -1,0 +1,1 @@
+"""The methods that search with a population of schedules."""
