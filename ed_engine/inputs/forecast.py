@@ -11,7 +11,7 @@ from typing import Literal
 import numpy as np
 
 from ed_engine.inputs.reading import Series
-from ed_engine.inputs.reading.zones import clock_of
+from ed_engine.inputs.reading.times.zones import clock_of
 from ed_engine.model import Floats, Horizon, InputError, Ints, NotArrivedError
 from ed_engine.model.horizon import DAY_S, ONE_DAY
 
@@ -21,6 +21,8 @@ _FEWEST_DAYS = 2
 _OLDEST_DAYS = 14
 _WINDOW_DAYS = 400
 _HALF_LIFE_DAYS = 90
+_USUAL_DAYS = 28
+_FREAK_FACTOR = 4
 _RECENT_BLOCKS = 6
 _REWEIGHTINGS = 3
 # These three are in typical misses of the first guess, so they suit a system of any size.
@@ -47,7 +49,7 @@ def forecast_demand(history: Series, horizon: Horizon, aggregate: Aggregate) -> 
     known_mw = by_day_and_slot(past, window, interval_s, aggregate)
     _check_history(known_mw, history.source, day)
     first_day = np.isfinite(known_mw).any(axis=1).argmax()
-    return np.maximum(_predict(known_mw[first_day:]), 0.0)[slots_of(horizon, interval_s)]
+    return np.maximum(_predict(_without_freaks(known_mw[first_day:])), 0.0)[slots_of(horizon, interval_s)]
 
 
 def by_day_and_slot(series: Series, days: Horizon, interval_s: int, aggregate: Aggregate) -> Floats:
@@ -100,16 +102,23 @@ def _predict(known_mw: Floats) -> Floats:
     return np.asarray(baseline_mw[-1] + typical_mw * (inputs[:, -1] * weights).sum(axis=1))
 
 
+def _without_freaks(known_mw: Floats) -> Floats:
+    """A blackout or a faulty meter says nothing of tomorrow, so it counts as a gap."""
+    recent_mw = np.sort(_without_gaps(known_mw)[-_USUAL_DAYS:], axis=0)
+    usual_mw = recent_mw[len(recent_mw) // 2]
+    is_freak = (known_mw < usual_mw / _FREAK_FACTOR) | ((known_mw > usual_mw * _FREAK_FACTOR) & (usual_mw > 0))
+    return np.where(is_freak, np.nan, known_mw)
+
+
 def _without_gaps(known_mw: Floats) -> Floats:
     """A gap takes the same time a week earlier, else that of the nearest day."""
     filled_mw = known_mw.copy()
-    for day in range(1, len(filled_mw)):
-        stand_in_mw = filled_mw[day - 7 if day >= 7 else day - 1]
-        filled_mw[day] = np.where(np.isnan(filled_mw[day]), stand_in_mw, filled_mw[day])
-        filled_mw[day] = np.where(np.isnan(filled_mw[day]), filled_mw[day - 1], filled_mw[day])
-    for day in range(len(filled_mw) - 2, -1, -1):
-        filled_mw[day] = np.where(np.isnan(filled_mw[day]), filled_mw[day + 1], filled_mw[day])
-    return filled_mw
+    for day in np.flatnonzero(np.isnan(known_mw).any(axis=1)):
+        for earlier in (day - 7, day - 1):
+            if earlier >= 0:
+                filled_mw[day] = np.where(np.isnan(filled_mw[day]), filled_mw[earlier], filled_mw[day])
+    first_known_mw = known_mw[np.isfinite(known_mw).argmax(axis=0), np.arange(known_mw.shape[1])]
+    return np.where(np.isnan(filled_mw), first_known_mw, filled_mw)
 
 
 def _features(filled_mw: Floats, unseen: int) -> tuple[Floats, Floats]:
@@ -139,7 +148,7 @@ def _features(filled_mw: Floats, unseen: int) -> tuple[Floats, Floats]:
 
 
 def _robust_ridge(inputs: Floats, targets: Floats, weights: Floats) -> Floats:
-    """One fit per slot. Days that fit badly count for less, so that a blackout or a holiday does not set the rule."""
+    """One fit per slot. Days that fit badly count for less, so that a storm or a holiday does not set the rule."""
     trust = weights
     for _ in range(_REWEIGHTINGS):
         weighted = (inputs * trust[..., None]).transpose(0, 2, 1)

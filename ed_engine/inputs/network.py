@@ -68,8 +68,8 @@ def _check_plants(case: MatpowerCase, unit_buses: Mapping[str, float], hydro_bus
     plants, problems = [*unit_buses.items(), *hydro_buses.items()], []
     if unplaced := [name for name, number in plants if np.isnan(number)]:
         problems.append(
-            f"Losses from {case.source} need a bus for {some_of(unplaced)}. Give a unit's in the bus column of the units "
-            "table, and any other plant's as buses = {NAME = 3} in its section of the case file."
+            f"Losses from {case.source} need a bus for {some_of(unplaced)}. Give a unit's in the bus column of the "
+            "units table, and any other plant's as buses = {NAME = 3} in its section of the case file."
         )
     known = set(case.bus["BUS_I"].tolist())
     usable = set(case.bus["BUS_I"][case.is_connected(case.bus["BUS_I"])].tolist())

@@ -10,16 +10,20 @@ The form gives Kron's B. Where M is positive semidefinite it also gives the boun
 semidefinite relaxation of optimal power flow (Lavaei and Low, 2012).
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ed_engine.model import Floats
+from ed_engine.model import Flags, Floats
 from ed_engine.network.load_flow import Flow, LoadFlow
 
-# M·V₀ = 0, so M is singular. More weight on the held voltages, which are the same in every solution, lifts it clear of
-# rounding, or of a slightly negative eigenvalue, and the tangent drops by as much. In MW per held bus:
-_LIFTS_MW = (1e-7, 1e-5, 1e-3, 1e-1)
+# More weight on a held |V|², which is the same in every solution, lifts M, and the tangent drops by as much.
+# M·V₀ = 0, so even a semidefinite M needs a little at each held bus to stand clear of rounding.
+_LEAST_LIFT_MW = 1e-7
+_SAFE_LIFT_MW = 1e-5
+_MOST_LIFTED_BUSES = 300  # the search for a lift is dense in the held buses
 
 
 def curvature_per_mw(load_flow: LoadFlow, flow: Flow) -> Floats:
@@ -34,11 +38,24 @@ def curvature_per_mw(load_flow: LoadFlow, flow: Flow) -> Floats:
 def tangent_margin_mw(load_flow: LoadFlow, flow: Flow) -> float | None:
     """The most by which the loss of any dispatch can lie below this flow's tangent. None if there is no proof."""
     form = _form(load_flow, flow)
-    for lift_mw in _LIFTS_MW:
-        lifted = form + sparse.diags_array(lift_mw * flow.holds)
+    for lift_mw in _lifts_mw(form, flow.holds):
+        lifted = form + sparse.diags_array(lift_mw)
         if _is_positive_definite(lifted):
             return float(np.vdot(flow.voltage, lifted @ flow.voltage).real)
     return None
+
+
+def _lifts_mw(form: sparse.csr_array, holds: Flags) -> Iterator[Floats]:
+    """Candidates, the smallest first. The last outweighs the form's negative part, seen from the held buses."""
+    yield _LEAST_LIFT_MW * holds
+    lift_mw = _SAFE_LIFT_MW * holds
+    among_free = form[~holds][:, ~holds]
+    if holds.sum() <= _MOST_LIFTED_BUSES and _is_positive_definite(among_free):
+        coupling = form[~holds][:, holds].toarray()
+        reduced = form[holds][:, holds].toarray() - coupling.conj().T @ splu(among_free.tocsc()).solve(coupling)
+        bends, directions = np.linalg.eigh(reduced)
+        lift_mw[holds] += np.abs((directions * np.minimum(bends, 0.0)) @ directions.conj().T).sum(axis=1)
+    yield lift_mw
 
 
 def _form(load_flow: LoadFlow, flow: Flow) -> sparse.csr_array:

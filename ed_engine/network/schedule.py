@@ -9,6 +9,7 @@ from ed_engine.network.load_flow import Flow, LoadFlow
 from ed_engine.network.loss_shape import curvature_per_mw, tangent_margin_mw
 
 _CURVATURE_SAMPLES = 6
+_SLIGHT_MW = 1e-3
 
 
 def network_loss_mw(problem: Problem, output_mw: Floats) -> Floats:
@@ -39,12 +40,13 @@ class ScheduleFlows:
         flows = self.attempt(output_mw, near)
         if diverged := [t for t, flow in enumerate(flows) if flow is None]:
             first, others = diverged[0], len(diverged) - 1
+            generated_mw = output_mw[first].sum() + self.problem.hydro.output_mw[first].sum()
             raise InputError(
                 f"The load flow diverges at {self.problem.horizon.label(first)}"
-                f"{f' and in {others} more' if others else ''}: the network cannot carry this dispatch of "
-                f"{self.problem.demand_mw[first]:,.1f} MW of demand (its file has "
-                f"{self.load_flow.network.buses.load_mw.sum():,.1f} MW of load). Check the demand, the plants' buses, "
-                "and that the impedances are per unit on baseMVA."
+                f"{f' and in {others} more intervals' if others else ''}: the network cannot carry "
+                f"{generated_mw:,.1f} MW of generation to {self.problem.demand_mw[first]:,.1f} MW of demand (its file "
+                f"has {self.load_flow.network.buses.load_mw.sum():,.1f} MW of load). Check the demand, the plants' "
+                "buses, and that the impedances are per unit on baseMVA."
             )
         return [flow for flow in flows if flow]
 
@@ -84,7 +86,7 @@ class ScheduleFlows:
         unproven = 0
         for t, flow in enumerate(flows):
             margin_mw = tangent_margin_mw(self.load_flow, flow)
-            if margin_mw is not None:
+            if margin_mw is not None and (margin_mw < flow.loss_mw - constant_mw[t] + _SLIGHT_MW or not is_passive):
                 linear[t] = flow.loss_per_mw[:units]
                 constant_mw[t] = flow.loss_mw - margin_mw - linear[t] @ flow.output_mw[:units]
             elif is_passive:

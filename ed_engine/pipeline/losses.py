@@ -20,7 +20,7 @@ from ed_engine.network.kron import FormulaError, KronFormula, formula_errors, kr
 from ed_engine.network.limits import limit_warnings
 from ed_engine.network.load_flow import Flow, LoadFlow
 from ed_engine.solvers import solve
-from ed_engine.store.disk import explained, write_files
+from ed_engine.store.disk import write_files
 
 BasePoint = Literal["file", "even", "dispatch"]
 
@@ -98,8 +98,7 @@ def write_losses(study: LossStudy, out: Path) -> Path:
     path = out / "losses.json" if out.is_dir() or not out.suffix else out
     if path.suffix.lower() != ".json":
         raise InputError(f"--out is {out}. Name a .json file, or a folder.")
-    with explained(path.parent):
-        write_files(path.parent, {path.name: study.as_json().encode()})
+    write_files(path.parent, {path.name: study.as_json().encode()})
     return path
 
 
@@ -118,7 +117,7 @@ def _problem_on(path: Path, case_file: Path, first: date | None, last: date | No
     on_network = LossesSection(model="network", file=str(path.absolute()))
     settings = read_settings(case_file).model_copy(update={"losses": on_network, "commitment": None})
     case = Case(case_file, settings, read_sources(case_file.parent, settings)).with_method("exact")
-    first_with_demand, last_with_demand = case.days_with_demand
+    first_with_demand, last_with_demand = case.days()
     week_on = (first or first_with_demand) + timedelta(days=_DISPATCHED_DAYS - 1)
     return case.whole_problem(first, last or (week_on if week_on < last_with_demand else None))
 

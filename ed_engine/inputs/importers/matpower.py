@@ -15,6 +15,7 @@ from ed_engine.model import CostPiece, Flags, Floats, InputError
 
 _PIECEWISE, _POLYNOMIAL = 1, 2
 _FIRST_COST_COLUMN = 4
+_ROUNDING = 1e-6  # of a cost
 _START = "2025-01-06T00:00"
 _NETWORK_FILE = "network.m"
 _DESCRIPTIVE_FIELDS = ("version", "areas", "bus_name", "branch_name", "gentype", "genfuel")
@@ -120,6 +121,7 @@ def _between_points(points: Floats, p_min_mw: float, p_max_mw: float) -> list[Co
         return [CostPiece(p_min_mw, p_max_mw, points[0, 1], 0.0, 0.0)]
     if len(points) < 2 or (np.diff(points[:, 0]) <= 0).any():
         raise ValueError("a piecewise cost needs two or more points, in order of rising MW.")
+    points = _without_rounding_humps(points)
     inner_mw = points[1:-1, 0]
     edges_mw = [p_min_mw, *inner_mw[(inner_mw > p_min_mw) & (inner_mw < p_max_mw)], p_max_mw]
     pieces = []
@@ -129,6 +131,20 @@ def _between_points(points: Floats, p_min_mw: float, p_max_mw: float) -> list[Co
         slope = (last_cost - first_cost) / (last_mw - first_mw)
         pieces.append(CostPiece(from_mw, to_mw, first_cost - slope * first_mw, slope, 0.0))
     return pieces
+
+
+def _without_rounding_humps(points: Floats) -> Floats:
+    """Rounded points along a straight line may bend down by a hair, which would make the whole case non-convex."""
+    kept = [points[0]]
+    for point in points[1:]:
+        while len(kept) > 1:
+            (before_mw, before_cost), (at_mw, cost) = kept[-2:]
+            hump = cost - np.interp(at_mw, [before_mw, point[0]], [before_cost, point[1]])
+            if not 0 < hump <= _ROUNDING * abs(cost):
+                break
+            kept.pop()
+        kept.append(point)
+    return np.array(kept)
 
 
 def _note_on_network(case: MatpowerCase, units: pd.DataFrame) -> str:

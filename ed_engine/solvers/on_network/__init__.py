@@ -134,13 +134,17 @@ def _lower_bound(rounds: _Rounds, solution: Solution, flows: list[Flow]) -> tupl
         return None, ("There is no lower bound: a negative resistance or shunt leaves the loss without a floor.",)
     floor, unproven = proven
     relaxed = rounds.under(floor)
-    bound = priced_bound(relaxed, solution)
+    unpriced = replace(solution, price=np.zeros(len(flows)), multipliers=None, reserve=None)
+    bound = max(priced_bound(relaxed, solution), priced_bound(relaxed, unpriced))
     is_open = (relative_gap(solution.objective, bound) or 0.0) > relaxed.settings.gap
-    if is_open and not relaxed.fleet.is_convex and relaxed.settings.method == "exact" and rounds.time_left_s > 0:
-        searched = rounds.dispatch(with_free_spill(relaxed)).lower_bound
-        bound = bound if searched is None else max(bound, searched)
-    caveat = (
-        f"The lower bound leaves out the losses of {unproven} of {len(flows)} intervals, since no more could be proven "
-        "for this network. The schedule may be much closer to the optimum than its gap shows."
-    )
-    return bound, (caveat,) if unproven else ()
+    if is_open and relaxed.settings.method == "exact" and rounds.time_left_s > 0:
+        # The floor has prices of its own, and a search can bound the ripples and zones too.
+        spilling = with_free_spill(relaxed)
+        found = rounds.dispatch(spilling)
+        bound = max(bound, priced_bound(spilling, found), -np.inf if found.lower_bound is None else found.lower_bound)
+    caveats = []
+    if unproven:
+        caveats.append(f"it leaves out the losses of {unproven} of {len(flows)} intervals, for want of a proof")
+    if (solution.price < 0).any():
+        caveats.append("it lets the network burn any surplus for nothing, since the loss has no proven ceiling")
+    return bound, tuple(f"The lower bound is weaker than usual: {caveat}." for caveat in caveats)

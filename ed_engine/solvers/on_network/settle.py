@@ -35,7 +35,7 @@ def settle(grid: ScheduleFlows, dispatched: Solution, near: Sequence[Flow | None
         if np.abs(short_mw).max() < ROUNDING_MW / 2:
             break
         delivered = 1 - np.array([flow.loss_per_mw[: len(problem.fleet)] for flow in flows])
-        move_mw = _cheapest_move_mw(problem, limits, output_mw, dispatched.price, delivered, short_mw)
+        move_mw = _cheapest_move_mw(problem, limits, dispatched, output_mw, delivered, short_mw)
         if np.abs(move_mw).max() < ROUNDING_MW / 100:
             break
         output_mw = output_mw + move_mw
@@ -57,7 +57,7 @@ def settle(grid: ScheduleFlows, dispatched: Solution, near: Sequence[Flow | None
 
 
 def _cheapest_move_mw(
-    problem: Problem, limits: Limits, output_mw: Floats, price: Floats, delivered: Floats, short_mw: Floats
+    problem: Problem, limits: Limits, dispatched: Solution, output_mw: Floats, delivered: Floats, short_mw: Floats
 ) -> Floats:
     """A linear program in each unit's move up and down, scaled so that the solver's tolerance is far below ours."""
     from scipy.optimize import linprog
@@ -68,8 +68,10 @@ def _cheapest_move_mw(
     # What a move costs beyond the worth of the power, by a secant, since the unit may sit on a kink.
     probe_mw = np.clip(room_mw, 1e-6, max(scale_mw, 1e-6)) * [[[1.0]], [[-1.0]]]
     rise = problem.fleet.cost_per_h(output_mw + probe_mw) - problem.fleet.cost_per_h(output_mw)
-    regret = np.maximum((rise - price[:, None] * delivered * probe_mw) / np.abs(probe_mw), 0.0)
+    regret = np.maximum((rise - dispatched.price[:, None] * delivered * probe_mw) / np.abs(probe_mw), 0.0)
     regret = regret / max(regret.max(), 1e-9) + 1e-4
+    # What cannot be closed is better added to a shortfall or surplus that is there already.
+    penalty = np.where(np.append(dispatched.unserved_mw, dispatched.surplus_mw) > 0, 5.0, 10.0) * _REACH
 
     def with_slacks(rows: sparse.csr_array, slack: sparse.csr_array) -> sparse.csr_array:
         return sparse.hstack([rows, -rows, slack, -slack])
@@ -79,7 +81,7 @@ def _cheapest_move_mw(
     ties, allowance = _ties(problem, limits, output_mw)
     upper = np.append(room_mw / scale_mw, np.full(2 * intervals, np.inf))
     found = linprog(
-        np.append(regret, np.full(2 * intervals, 10.0 * _REACH)),
+        np.append(regret, penalty),
         A_ub=with_slacks(ties, sparse.csr_array((ties.shape[0], intervals))),
         b_ub=np.minimum(np.maximum(allowance, 0.0) / scale_mw, 1e6),
         A_eq=with_slacks(balance, sparse.eye_array(intervals)),
