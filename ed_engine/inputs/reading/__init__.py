@@ -1,9 +1,21 @@
 """One reader for all tables and one for all time series, as operators and planners keep them."""
 
-from ed_engine.inputs.reading.encoding import read_text
+from ed_engine.inputs.reading.containers.encoding import read_text
+from ed_engine.inputs.reading.listing import list_series
 from ed_engine.inputs.reading.options import SeriesOptions
 from ed_engine.inputs.reading.series import Filled, Series
 from ed_engine.inputs.reading.series_reader import read_series
-from ed_engine.inputs.reading.table import Column, Table, read_table
+from ed_engine.inputs.reading.table import Table, read_table
+from ed_engine.inputs.reading.table_headings import Column
 
-__all__ = ["Column", "Filled", "Series", "SeriesOptions", "Table", "read_series", "read_table", "read_text"]
+__all__ = [
+    "Column",
+    "Filled",
+    "Series",
+    "SeriesOptions",
+    "Table",
+    "list_series",
+    "read_series",
+    "read_table",
+    "read_text",
+]

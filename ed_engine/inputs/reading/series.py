@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ed_engine.inputs.reading.zones import clock_of, offset_spans
+from ed_engine.inputs.reading.times.zones import clock_of, offset_spans
 from ed_engine.model import Flags, Floats, Horizon, Ints
 from ed_engine.model.horizon import DAY_S, HOUR_S
 
@@ -64,18 +64,19 @@ class Series:
     def on(self, horizon: Horizon, aggregate: Literal["peak", "mean"]) -> Filled:
         """Finer rows fill an interval by their peak or mean, and coarser rows are held."""
         first_s, stop_s = int(horizon.edges_s[0]), int(horizon.edges_s[-1])
-        rows = self._repeated(first_s, stop_s) if self.weekly else self._rows.between(first_s, stop_s)
+        rows = self._repeated(first_s, stop_s) if self.weekly else self.rows.between(first_s, stop_s)
         return _fill(rows, horizon.edges_s, aggregate)
 
     @cached_property
-    def _rows(self) -> _Rows:
+    def rows(self) -> _Rows:
+        """With short gaps filled, where that was asked for."""
         rows = _Rows(self.start_s, self.end_s, self.values, np.zeros(len(self.start_s), bool))
         return _bridged(rows, self.step_s) if self.interpolates else rows
 
     @cached_property
     def _week(self) -> _Rows:
         """The rows on a clock that starts on a Monday, laid out from a week before it to a week after."""
-        rows = self._rows.take(~np.isnan(self._rows.values).all(axis=1))
+        rows = self.rows.take(has_value(self.rows.values))
         start_s, end_s = (clock_of(at_s, self.timezone) - FIRST_MONDAY_S for at_s in (rows.start_s, rows.end_s))
         # Where the typical week itself has a clock change, an hour that it shows twice counts once.
         end_s = np.maximum.accumulate(end_s)
@@ -94,6 +95,11 @@ class Series:
                 pieces.append(self._week.between(in_week_s, in_week_s + length_s, at_s - in_week_s))
                 at_s += length_s
         return _joined(pieces)
+
+
+def has_value(values: Floats) -> Flags:
+    """For each row, whether any column is filled."""
+    return np.asarray(~np.isnan(values).all(axis=1))
 
 
 def _joined(pieces: list[_Rows]) -> _Rows:

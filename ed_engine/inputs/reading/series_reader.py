@@ -1,11 +1,27 @@
+"""Read a time series in any layout."""
+
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ed_engine.inputs.reading.options import SeriesOptions
-from ed_engine.inputs.reading.series import Series
-from ed_engine.inputs.reading.table import load, seconds
-from ed_engine.inputs.reading.zones import clock_of
+from ed_engine.inputs.reading.areas import added_up, area_of_rows, rows_where
+from ed_engine.inputs.reading.frame import Frame
+from ed_engine.inputs.reading.gathering import gather
+from ed_engine.inputs.reading.options import SeriesOptions, as_tuple
+from ed_engine.inputs.reading.remarks import Remarks, counted, duration, listed
+from ed_engine.inputs.reading.series import WEEK_S, Series, has_value
+from ed_engine.inputs.reading.timeline import Timeline, held, line_up
+from ed_engine.inputs.reading.times.columns import TimeColumns, choose_time_columns
+from ed_engine.inputs.reading.times.readings import Readings, read_clock
+from ed_engine.inputs.reading.times.zones import clock_label, clock_of
+from ed_engine.inputs.reading.units import Unit
+from ed_engine.inputs.reading.values import ValueColumns, choose_values, read_values
+from ed_engine.inputs.reading.words import QUANTITY, tidy_name
+from ed_engine.model import InputError
+from ed_engine.model.horizon import DAY_S, HOUR_S
+
+_OUT_OF_SCALE = 10
 
 
 def read_series(
@@ -18,16 +34,126 @@ def read_series(
     default_step_s: int | None = None,
     hold: bool = False,
 ) -> Series:
-    frame = load(file)
-    if "output_mw" in frame:
-        frame = frame.pivot(index="start", columns="unit", values="output_mw").reset_index()
-    start_s = seconds(frame.pop("start"), timezone).astype(np.int64)
-    values = frame.replace("", "nan").to_numpy(dtype=object).astype(float)
-    clock_s = clock_of(start_s, timezone)
-    steps_s = np.diff(clock_s)[np.diff(clock_s) > 0]
-    step_s = int(np.median(steps_s)) if len(steps_s) else default_step_s or 3600
-    step_s = 86400 if hold or quantity == "energy" else step_s
-    end_s = start_s + step_s - (clock_s % 86400 if step_s == 86400 else 0)
-    end_s[:-1] = np.minimum(end_s[:-1], start_s[1:])
-    weekly, interpolates = options.repeat == "weekly", options.missing == "interpolate"
-    return Series(file.name, tuple(frame.columns), start_s, end_s, values, step_s, timezone, weekly, interpolates)
+    """Read the file or glob in MW, or refuse it with the setting under `[section]` that would decide.
+
+    `quantity` "demand", "loss" or "reserve" gives one column. None gives one for each plant, and so does "energy", in
+    MWh a day. `default_step_s` is for a file too short to show its own step. With `hold`, a value lasts until the next
+    row or the end of its day in `timezone`.
+    """
+    remarks = Remarks(None if section == "schedule" else section)
+    frame = rows_where(gather(file, options, quantity in QUANTITY, remarks), options.where or {}, remarks)
+    frame, times = _timed_rows(frame, options, remarks)
+    chosen_by = [field for heading in options.where or {} for field in frame.matching(heading)]
+    columns = choose_values(frame, [*times.fields, *chosen_by], options, quantity, remarks)
+    values, units = read_values(frame, columns.fields, options, remarks)
+    readings = read_clock(frame, times, has_value(values), options, timezone, default_step_s, remarks)
+
+    areas, area = area_of_rows(columns.areas, len(frame))
+    default_s = DAY_S if quantity == "energy" else default_step_s or HOUR_S
+    timeline = line_up(frame, readings, values, area, [*times.fields, *columns.fields], default_s, remarks)
+    if quantity == "energy" and timeline.step_s < DAY_S:
+        raise InputError(f"{frame.source} has a row every {duration(timeline.step_s)}. Give one row of MWh a day.")
+    timeline = _converted(timeline, units * len(areas), quantity)
+    if hold and not readings.is_bounded:
+        timeline = held(timeline, timezone)
+    _describe(times, readings, columns, units, timeline, timezone, remarks)
+    names = _names(frame, columns, areas)
+    series = Series(
+        source=frame.source,
+        names=(f"{quantity}_mw",) if columns.is_summed else tuple(map(tidy_name, names)),
+        start_s=timeline.start_s,
+        end_s=timeline.end_s,
+        values=added_up(frame.source, timeline.values, names, remarks) if columns.is_summed else timeline.values,
+        step_s=timeline.step_s,
+        timezone=timezone,
+        weekly=readings.is_weekly or options.repeat == "weekly",
+        interpolates=options.missing == "interpolate",
+    )
+    _check(series, quantity, remarks)
+    return replace(series, understood=remarks.sentences(frame.source), warnings=tuple(remarks.warnings))
+
+
+def _timed_rows(frame: Frame, options: SeriesOptions, remarks: Remarks) -> tuple[Frame, TimeColumns]:
+    """Without rows at the foot that have no time at all, which are totals."""
+    times = choose_time_columns(frame, as_tuple(options.time_column), remarks)
+    is_timed = ~np.all([field.cells.is_blank for field in (*times.days, *times.times)], axis=0)
+    count = len(frame) - int(is_timed[::-1].argmax())
+    if count == len(frame):
+        return frame, times
+    remarks.warnings.append(f"{frame.origins.place(count)} has no time, and is left out as a total.")
+    return _timed_rows(frame.take(np.arange(count)), options, remarks)
+
+
+def _converted(timeline: Timeline, units: list[Unit], quantity: str | None) -> Timeline:
+    """To MW; or, for energy, to MWh."""
+    hours = ((timeline.end_s - timeline.start_s) / HOUR_S)[:, None]
+    # Dividing by 1000 is exact where multiplying by 0.001 is not.
+    factor = np.array([unit.factor for unit in units])
+    values = np.where(factor < 1, timeline.values / np.round(1 / factor), timeline.values * factor)
+    if quantity == "energy":
+        return replace(
+            timeline, values=np.where([bool(unit.text) and not unit.is_energy for unit in units], values * 24, values)
+        )
+    return replace(timeline, values=np.where([unit.is_energy for unit in units], values / hours, values))
+
+
+def _names(frame: Frame, columns: ValueColumns, areas: list[str]) -> tuple[str, ...]:
+    labels = [field.label or field.heading for field in columns.fields]
+    if columns.areas:
+        frame.origins.refuse(
+            np.any([field.cells.is_blank for field in columns.areas], axis=0),
+            lambda _: f"it has nothing under {listed(field.heading for field in columns.areas)}. Fill it in.",
+        )
+        return tuple(area if len(labels) == 1 else f"{area} {label}" for area in areas for label in labels)
+    if not columns.is_summed and len(set(labels)) < len(labels):
+        twice = next(label for label in labels if labels.count(label) > 1)
+        raise InputError(f"{frame.source} has two columns for {listed([twice])}. Keep one, or rename the other.")
+    return tuple(labels)
+
+
+def _describe(
+    times: TimeColumns,
+    readings: Readings,
+    columns: ValueColumns,
+    units: list[Unit],
+    timeline: Timeline,
+    timezone: str,
+    remarks: Remarks,
+) -> None:
+    clock = (
+        f"on the clock of {readings.timezone}"
+        if np.isnan(readings.offset_s).any()
+        else "at the offsets from UTC that it gives"
+    )
+    marks = "ends" if readings.marks_end else "starts"
+    remarks.note(f"Time is from {listed(field.heading for field in times.fields)}, as interval {marks} {clock}.")
+    written_in = " and ".join(dict.fromkeys(unit.text + " per row" * unit.is_energy for unit in units if unit.text))
+    of_plants = f", for each {listed(field.heading for field in columns.areas)}" if columns.areas else ""
+    in_unit = f", in {written_in}" if written_in else ", with no unit given"
+    remarks.note(f"Values are from {listed(field.heading for field in columns.fields)}{of_plants}{in_unit}.")
+    first_s, last_s = clock_of(np.array([timeline.start_s[0], timeline.end_s[-1]]), timezone)
+    span = "by weekday" if readings.is_weekly else f"from {clock_label(first_s)} to {clock_label(last_s)}"
+    remarks.note(f"{counted(len(timeline.start_s), 'step')} of {duration(timeline.step_s)}, {span}.")
+
+
+def _check(series: Series, quantity: str | None, remarks: Remarks) -> None:
+    filled = np.flatnonzero(has_value(series.values))
+    if not len(filled):
+        return
+    first_s, last_s = clock_of(np.array([series.start_s[filled[0]], series.end_s[filled[-1]]]), series.timezone)
+    if series.weekly and last_s - first_s > WEEK_S:
+        raise InputError(
+            f"{series.source} runs from {clock_label(first_s)} to {clock_label(last_s)}, which is more than a typical "
+            f"week. Keep seven days, or remove {remarks.setting('repeat')}."
+        )
+    if series.weekly:
+        remarks.note("The week serves any date, by weekday.")
+    demand_mw = series.values[filled, 0]
+    usual_mw = np.median(demand_mw)
+    odd = filled[(demand_mw > usual_mw * _OUT_OF_SCALE) | (demand_mw < usual_mw / _OUT_OF_SCALE)]
+    if quantity == "demand" and usual_mw > 0 and len(odd):
+        at = clock_label(clock_of(series.start_s[odd[:1]], series.timezone)[0])
+        remarks.warnings.append(
+            f"{series.source} has {counted(len(odd), 'value')} far from its usual {usual_mw:,.0f} MW, starting with "
+            f"{series.values[odd[0], 0]:,g} MW at {at}. If that stands for a missing value, leave it blank."
+        )

@@ -1,53 +1,60 @@
-import difflib
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+"""Read a table of records, such as the units or their outages, however it was saved."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from types import MappingProxyType
 
 import numpy as np
-import pandas as pd
 
-from ed_engine.model import Floats, InputError, NotArrivedError
+from ed_engine.inputs.reading.cells import Cells, Sheet
+from ed_engine.inputs.reading.containers import named_sheets, open_files
+from ed_engine.inputs.reading.numbers import DASHES, looks_like_number, parse_numbers, usual_decimal
+from ed_engine.inputs.reading.remarks import Remarks, counted, listed, shown
+from ed_engine.inputs.reading.table_headings import Column, Spellings, factor_of
+from ed_engine.inputs.reading.table_layout import Headings, find_headings, find_records
+from ed_engine.inputs.reading.times.instants import read_instants
+from ed_engine.inputs.reading.words import key, tidy_name
+from ed_engine.model import Floats, InputError
+
+_FLAGS = {
+    **dict.fromkeys(("1", "1.0", "true", "t", "yes", "y", "on", "x", "wahr", "vrai", "ja", "oui"), 1.0),
+    **dict.fromkeys(("0", "0.0", "false", "f", "no", "n", "off", "falsch", "faux", "nein", "non"), 0.0),
+    **dict.fromkeys(("", *DASHES), np.nan),
+}
+_UNLIMITED = r"(?i)^\+?(inf|infinity|∞|unlimited)$"
 
 
-@dataclass(frozen=True)
-class Column:
-    name: str
-    kind: Literal["number", "text", "time", "flag"] = "number"
-    required: bool = False
-    spellings: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
+    """`rows` are the records' row numbers as an editor shows them, and `present` the columns that were found."""
+
     source: str
     rows: tuple[int, ...]
     present: tuple[str, ...]
     understood: tuple[str, ...]
-    _numbers: Mapping[str, Floats]
-    _texts: Mapping[str, tuple[str, ...]]
+    _numbers: Mapping[str, Floats] = field(repr=False)
+    _texts: Mapping[str, tuple[str, ...]] = field(repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def numbers(self, name: str) -> Floats:
-        return self._numbers.get(name, np.full(len(self), np.nan)).copy()
+        """NaN for a blank cell or an absent column. Times are seconds since 1970, and flags are 1 or 0."""
+        return self._numbers[name].copy() if name in self._numbers else np.full(len(self), np.nan)
 
     def texts(self, name: str) -> tuple[str, ...]:
         return self._texts.get(name, ("",) * len(self))
 
 
-def seconds(cells: pd.Series, timezone: str) -> Floats:
-    stamps = [pd.Timestamp(cell or None) for cell in cells]
-    return np.array([np.nan if s is pd.NaT else (s if s.tz else s.tz_localize(timezone)).timestamp() for s in stamps])
-
-
-def load(path: Path) -> pd.DataFrame:
-    if not path.exists():
-        raise NotArrivedError(f"{path} does not exist.")
-    if path.suffix == ".parquet":
-        return pd.read_parquet(path).astype(str).fillna("")
-    return pd.read_csv(path, dtype=str, keep_default_na=False)
+@dataclass(frozen=True, eq=False)
+class _Found:
+    column: Column
+    heading: str
+    unit: str
+    cells: Cells
 
 
 def read_table(
@@ -57,23 +64,148 @@ def read_table(
     timezone: str = "UTC",
     sheet: str | None = None,
     date_order: str | None = None,
-    hints: Mapping[str, str] = {},
+    decimal: str | None = None,
+    hints: Mapping[str, str] = MappingProxyType({}),
 ) -> Table:
-    frame, known = load(path), {column.name: column for column in columns}
-    problems = [
-        f"{path.name}: unknown column {h}. {hints.get(h.lower(), difflib.get_close_matches(h, known))}"
-        for h in frame.columns
-        if h not in known
-    ] + [f"{path.name} has no column {c.name}." for c in columns if c.required and c.name not in frame]
+    """Raises one InputError with every problem. `hints` gives advice on unknown headings, in lower case."""
+    spellings, remarks, problems = Spellings(columns), Remarks(), list[str]()
+    headings = _the_table(path, sheet, spellings)
+    body, units, skipped = find_records(headings)
+    found = _found_columns(headings, body, units, spellings, hints, problems)
+
+    remarks.note(f"{body.form}; {counted(len(body), 'record')}.")
+    if renamed := [
+        f"{shown(each.heading)} is {each.column.name}" for each in found if each.heading != each.column.name
+    ]:
+        remarks.note(f"{', '.join(renamed)}.")
+    if skipped:
+        remarks.note(f"{counted(len(skipped), 'row')} left out as units, notes or totals: {listed(skipped, 6)}.")
+
+    numbers: dict[str, Floats] = {}
+    neighbours = [text for each in found if each.column.kind == "number" for text in _written(each.cells)]
+    for each in found:
+        with _noting(problems):
+            if each.column.kind == "number":
+                numbers[each.column.name] = _numbers(each, body, decimal, neighbours, remarks)
+            elif each.column.kind == "flag":
+                numbers[each.column.name] = _flags(each, body)
+    if times := [each for each in found if each.column.kind == "time"]:
+        with _noting(problems):
+            titled = [(f"{each.heading} {each.unit}", each.cells) for each in times]
+            instants_s = read_instants(titled, body.origins, timezone, date_order, remarks)
+            numbers |= {each.column.name: at_s for each, at_s in zip(times, instants_s, strict=True)}
     if problems:
         raise InputError(*problems)
-    numbers = {}
-    for name in frame.columns:
-        if known[name].kind == "time":
-            numbers[name] = seconds(frame[name], timezone)
-        elif known[name].kind == "flag":
-            numbers[name] = np.array([c.lower() in ("1", "true", "yes") if c else np.nan for c in frame[name]], float)
-        elif known[name].kind == "number":
-            numbers[name] = np.array([float(c or "nan") for c in frame[name]])
-    texts = {name: tuple(frame[name]) for name in frame.columns}
-    return Table(path.name, tuple(range(2, len(frame) + 2)), tuple(frame.columns), (), numbers, texts)
+
+    return Table(
+        source=body.source,
+        rows=tuple(body.origins.row.tolist()),
+        present=tuple(each.column.name for each in found),
+        understood=remarks.sentences(body.source),
+        _numbers=numbers,
+        _texts={each.column.name: tuple(map(tidy_name, each.cells.tolist())) for each in found},
+    )
+
+
+@contextmanager
+def _noting(problems: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        problems += error.problems
+
+
+def _the_table(path: Path, sheet: str | None, spellings: Spellings) -> Headings:
+    files = open_files(path)
+    if len(files) > 1:
+        raise InputError(f"{path.name} stands for {len(files):,} files, but this table must be in one.")
+    tables = [find_headings(each, spellings) for each in named_sheets(files[0], sheet)]
+    required = {column for column in spellings.columns if column.required}
+    complete = [table for table in tables if table.found >= required and table.found]
+    if len(complete) > 1:
+        raise InputError(
+            f"{path.name}: several sheets could be the table: {listed(table.sheet.name for table in complete)}. "
+            f'Name one, with sheet = "{complete[0].sheet.name}" beside the file\'s name in the case file.'
+        )
+    table = complete[0] if complete else max(tables, key=lambda table: len(table.found))
+    if not table.found:
+        names = ", ".join(column.name for column in spellings.columns if column.required)
+        raise InputError(f"{table.sheet.source} has no row of headings. It needs the columns {names}.")
+    return table
+
+
+def _found_columns(
+    headings: Headings,
+    body: Sheet,
+    units: Sequence[str],
+    spellings: Spellings,
+    hints: Mapping[str, str],
+    problems: list[str],
+) -> list[_Found]:
+    found: dict[Column, _Found] = {}
+    for place, (heading, match, cells) in enumerate(zip(headings.texts, headings.matches, body.columns, strict=True)):
+        if match and match[0] in found:
+            both = listed([found[match[0]].heading, heading])
+            problems.append(f"{body.source}: the columns {both} both mean {match[0].name}. Keep one.")
+        elif match:
+            found[match[0]] = _Found(match[0], heading, match[1] or units[place], cells)
+        elif heading.startswith("#") or (place == 0 and _counts_rows(heading, cells)):
+            continue
+        elif heading:
+            problems.append(f"{body.source}: unknown column {shown(heading)}. {spellings.advice(heading, hints)}")
+        elif not cells.is_blank.all():
+            at = int(cells.is_blank.argmin())
+            problems.append(
+                f"{body.origins.place(at)}: {cells.quoted(at)} has no heading. If a cell in this row holds the "
+                "separator, put it in quotes; if this is a column, give it a heading."
+            )
+    problems += [
+        f"{body.source} has no column {column.name}. Add it."
+        for column in spellings.columns
+        if column.required and column not in found
+    ]
+    return list(found.values())
+
+
+def _counts_rows(heading: str, cells: Cells) -> bool:
+    texts = cells.tolist()
+    is_counter = key(heading) in ("", "no", "nr", "sn", "sno", "slno", "index", "unnamed0")
+    return is_counter and all(re.fullmatch(r"\d+\.?", text) for text in texts) and len(set(texts)) == len(texts)
+
+
+def _written(cells: Cells) -> list[str]:
+    return [text for text in cells.take(np.flatnonzero(~cells.is_typed)).sample(200) if looks_like_number(text)]
+
+
+def _numbers(found: _Found, body: Sheet, decimal: str | None, neighbours: list[str], remarks: Remarks) -> Floats:
+    cells, name = found.cells, found.column.name
+    usual = usual_decimal(body.separator)
+    numbers = parse_numbers(cells, decimal=decimal, usual=usual, neighbours=neighbours, blanks=DASHES)
+    is_unlimited = cells.matches(_UNLIMITED) & numbers.is_faulty if numbers.is_faulty.any() else numbers.is_faulty
+    body.origins.refuse(
+        numbers.is_faulty & ~is_unlimited,
+        lambda at: f"under {name}, {numbers.fault(cells, at)} Correct it, or leave it blank if it does not apply.",
+    )
+    advice = "Write it without a thousands mark, or with a fourth decimal."
+    body.origins.refuse(numbers.is_doubtful, lambda at: f"under {name}, {numbers.doubt(cells, at)} {advice}")
+    if numbers.decimal == ",":
+        remarks.note("Numbers have a decimal comma.")
+    try:
+        factors = np.full(len(cells), factor_of(found.column, found.unit) if found.unit else 1.0)
+        for at, unit in numbers.units.items():
+            factors[at] = factors[at] if not key(unit) and found.column.unit is None else factor_of(found.column, unit)
+    except ValueError as error:
+        raise InputError(f"{body.source}, column {shown(found.heading)}: {error}") from None
+    if found.unit and (factors != 1).any():
+        remarks.note(f"{name} is converted from {found.unit}.")
+    values = np.where(factors < 1, numbers.values / np.round(1 / factors, 9), numbers.values * factors)
+    return np.where(is_unlimited, np.inf, values)
+
+
+def _flags(found: _Found, body: Sheet) -> Floats:
+    texts = [text.lower() for text in found.cells.tolist()]
+    body.origins.refuse(
+        np.array([text not in _FLAGS for text in texts], bool),
+        lambda at: f"under {found.column.name}, {found.cells.quoted(at)} is neither yes nor no. Write one of those.",
+    )
+    return np.array([_FLAGS[text] for text in texts], float)

@@ -1,0 +1,95 @@
+"""Rows of several areas or plants: choosing among them, setting them side by side and adding them up."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ed_engine.inputs.reading.frame import Field, Frame
+from ed_engine.inputs.reading.kinds import Kind
+from ed_engine.inputs.reading.options import as_tuple
+from ed_engine.inputs.reading.remarks import Remarks, listed, shown
+from ed_engine.inputs.reading.times.columns import is_calendar
+from ed_engine.inputs.reading.words import key, plain
+from ed_engine.model import Floats, InputError, Ints
+
+_TOTALS = frozenset(("total", "totals", "sum", "all", "systemtotal", "grandtotal", "gesamt", "totale"))
+
+
+def rows_where(frame: Frame, where: Mapping[str, str | tuple[str, ...]], remarks: Remarks) -> Frame:
+    for heading, wanted in where.items():
+        field = frame.named(heading, remarks.setting("where"))
+        texts, which = field.cells.distinct()
+        is_kept = np.zeros(len(texts), bool)
+        for value in as_tuple(wanted):
+            is_match = np.array([text == value for text in texts])
+            is_match = is_match if is_match.any() else np.array([_loose(text) == _loose(value) for text in texts])
+            if not is_match.any():
+                raise InputError(
+                    f"{frame.source}: no row has {shown(value)} under {shown(field.heading)}, as "
+                    f"{remarks.setting('where')} asks. That column holds {listed(texts, 25)}."
+                )
+            is_kept |= is_match
+        frame = frame.take(np.flatnonzero(is_kept[which]))
+        remarks.note(f"Only rows with {listed(as_tuple(wanted))} under {shown(field.heading)} are used.")
+    return frame
+
+
+def _loose(text: str) -> str:
+    text = " ".join(plain(text).split()).removesuffix(".0")
+    return text.lstrip("0") or "0" if text.isdecimal() else text
+
+
+def area_of_rows(fields: Sequence[Field], count: int) -> tuple[list[str], Ints]:
+    """The areas' names in order of appearance, and which of them each row is of."""
+    names, area = [""], np.zeros(count, np.int64)
+    for field in fields:
+        texts, which = field.cells.distinct()
+        pairs, area = np.unique(area * len(texts) + which, return_inverse=True)
+        names = [f"{names[pair // len(texts)]} {texts[pair % len(texts)]}".strip() for pair in pairs.tolist()]
+    return names, area
+
+
+def refuse_disagreement(
+    frame: Frame, rows: tuple[int, int], when: str, used: Sequence[Field], remarks: Remarks
+) -> None:
+    """Two rows give different values for one time. Say what tells them apart, if anything does."""
+    upper, lower = rows
+    places = f"{frame.origins.place(upper)} and {frame.origins.place(lower).removeprefix(frame.source + ', ')}"
+    differing = [
+        field
+        for field in frame.fields
+        if field.cells[upper] != field.cells[lower]
+        and all(field.cells is not other.cells for other in used)
+        and not is_calendar(field)
+        and 2 * len(field.cells.distinct()[0]) <= max(len(frame), 4)
+    ]
+    if not differing:
+        raise InputError(
+            f"{places} give different values for {when}. Remove one of these duplicates. If the clocks go back then, "
+            f"set {remarks.setting('timezone')} to the zone of the file's clock."
+        )
+    field = min(differing, key=lambda field: (field.kind is Kind.NUMBER, len(field.cells.distinct()[0])))
+    one = remarks.setting(f'where = {{ "{field.heading}" = {field.cells.quoted(upper)} }}')
+    raise InputError(
+        f"{places} give different values for {when}. {shown(field.heading)} tells these duplicates apart, with "
+        f'{listed(field.cells.distinct()[0], 25)}. Choose with {one}, or add them up with sum_over = "{field.heading}".'
+    )
+
+
+def added_up(source: str, values: Floats, names: Sequence[str], remarks: Remarks) -> Floats:
+    """[time, 1]. A time at which one area is blank has no sum, and an area that is itself the total is refused."""
+    total: Floats = values.sum(axis=1, keepdims=True)
+    if len(names) < 2:
+        return total
+    complete = values[~np.isnan(total[:, 0])]
+    largest = int(complete.sum(axis=0).argmax())
+    is_sum = np.allclose(2 * complete[:, largest], complete.sum(axis=1), rtol=1e-3)
+    varies = len(np.unique(complete[:, largest])) > 3
+    is_total = len(complete) and (key(names[largest]) in _TOTALS or (is_sum and varies and len(names) > 2))
+    if is_total:
+        raise InputError(
+            f"{source}: {shown(names[largest])} is already the total of the others, and adding it to them would count "
+            f"everything twice. Choose it alone, with {remarks.setting('where or column')}."
+        )
+    remarks.note(f"{len(names):,} are added up: {listed(names)}.")
+    return total

@@ -1,0 +1,65 @@
+"""From a path to one frame: the right table of each file, one below another."""
+
+from pathlib import Path
+
+from ed_engine.inputs.reading.cells import Sheet
+from ed_engine.inputs.reading.containers import named_sheets, open_files
+from ed_engine.inputs.reading.frame import Frame, joined
+from ed_engine.inputs.reading.layout import Block, find_blocks
+from ed_engine.inputs.reading.options import SeriesOptions, as_tuple
+from ed_engine.inputs.reading.remarks import Remarks, counted, listed
+from ed_engine.inputs.reading.reshape import one_row_per_time
+from ed_engine.inputs.reading.times.columns import has_days
+from ed_engine.inputs.reading.words import key
+from ed_engine.model import InputError, NotArrivedError
+
+
+def gather(file: Path, options: SeriesOptions, is_one_quantity: bool, remarks: Remarks) -> Frame:
+    tables = [table for sheets in open_files(file) for table in _tables(sheets, options, is_one_quantity, remarks)]
+    blocks = [block for block, _ in tables]
+    if len(blocks) > 1:
+        ends = f"{blocks[0].sheet.source} to {blocks[-1].sheet.source}"
+        remarks.understood.insert(0, f"{len(blocks):,} tables joined, from {ends}.")
+    else:
+        row = blocks[0].heading_row
+        headings = "" if row == 0 else f"; headings in row {row}" if row else "; no headings"
+        remarks.understood.insert(0, f"{blocks[0].sheet.form}{headings}.")
+    skipping = [block for block in blocks if block.skipped_rows]
+    if skipping:
+        count, first = sum(len(block.skipped_rows) for block in skipping), skipping[0]
+        where = f"in {first.sheet.source}, " if len(blocks) > 1 else ""
+        remarks.note(f"{counted(count, 'row')} left out as notes or totals: {where}{listed(first.skipped_rows, 6)}.")
+    return joined(file.name, [frame for _, frame in tables])
+
+
+def _tables(
+    sheets: list[Sheet], options: SeriesOptions, is_one_quantity: bool, remarks: Remarks
+) -> list[tuple[Block, Frame]]:
+    """The one table of a file that is meant, or one from each sheet that `sheet` matches."""
+    sheets = named_sheets(sheets, options.sheet)
+    blocks = [block for sheet in sheets for block in find_blocks(sheet) if len(block.frame)]
+    if not blocks:
+        raise NotArrivedError(f"{sheets[0].source} has no rows of times and values, such as 2025-01-06 14:00,2975.2")
+    if len(blocks) > 1:
+        dated = [block for block in blocks if has_days(one_row_per_time(block, is_one_quantity, Remarks()))]
+        blocks = _narrowed(dated or blocks[:1], options, remarks)
+    return [(block, one_row_per_time(block, is_one_quantity, remarks)) for block in blocks]
+
+
+def _narrowed(blocks: list[Block], options: SeriesOptions, remarks: Remarks) -> list[Block]:
+    wanted = as_tuple(options.column)
+    blocks = [block for block in blocks if all(map(block.frame.matching, wanted))] or blocks
+    if options.sheet is None:
+        blocks = [block for block in blocks if key(block.sheet.name) == remarks.section] or blocks
+    names = list(dict.fromkeys(block.sheet.name for block in blocks))
+    file = blocks[0].sheet.file
+    if len(names) > 1 and options.sheet is None:
+        advice = remarks.setting(f'sheet = "{names[0]}"')
+        raise InputError(
+            f"{file}: several sheets hold a time series: {listed(names)}. "
+            f'Name one, as in {advice}, or join them all with sheet = "*".'
+        )
+    if len(blocks) > len(names):
+        tables = "; ".join(f"row {b.heading_row} has {listed(f.heading for f in b.frame.fields)}" for b in blocks[:4])
+        raise InputError(f"{file} holds several tables: {tables}. Choose by setting {remarks.setting('column')}.")
+    return blocks
