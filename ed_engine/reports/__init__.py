@@ -1,0 +1,1 @@
+"""Stored tables, as HTML pages and Excel workbooks."""

@@ -1,0 +1,60 @@
+"""Plotly figures as plain JSON. Importing plotly itself would cost more than a whole nightly run."""
+
+import html
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ed_engine.reports.page.colours import GRID, INK, MUTED, PALE
+
+Spec = dict[str, Any]
+
+_AXIS = {"automargin": True, "gridcolor": GRID, "zerolinecolor": PALE, "fixedrange": True, "title": {"standoff": 8}}
+_LAYOUT = {
+    "font": {
+        "family": "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif",
+        "size": 12,
+        "color": MUTED,
+    },
+    "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+    "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal", "maxheight": 0.6},
+    "hovermode": "closest",
+    "hoverlabel": {"bgcolor": "#fff", "bordercolor": PALE, "font": {"color": INK}, "namelength": -1},
+    "dragmode": False,  # so that a finger scrolls the page
+    "xaxis": _AXIS,
+    "yaxis": _AXIS,
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`title` and `caption` are plain text. Inside `traces` and `layout`, users' text goes through `chart_text`."""
+
+    title: str
+    traces: list[Spec]
+    layout: Spec = field(default_factory=dict)
+    caption: str = ""
+    height_px: int = 320
+
+    def to_json(self) -> str:
+        """Safe inside a script element, since it holds no "<"."""
+        figure = {"data": self.traces, "layout": {"template": {"layout": _LAYOUT}, **self.layout}}
+        return json.dumps(figure, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+
+def chart_text(text: str, longest: int | None = None) -> str:
+    """Plotly reads tags and entities in every label. Never put the result in a hovertemplate, where %{x} is live."""
+    if longest and len(text) > longest:
+        text = f"{text[: longest // 2]}…{text[-((longest - 1) // 2) :]}"  # names often differ only at their end
+    return html.escape(text, quote=False)
+
+
+def rounded(values: ArrayLike, decimals: int = 2) -> list[Any]:
+    """Nested lists for JSON, with null for what is not finite."""
+    numbers = np.asarray(values, np.float64).round(decimals) + 0.0
+    cells = numbers.astype(object)
+    cells[~np.isfinite(numbers)] = None
+    return list(cells.tolist())

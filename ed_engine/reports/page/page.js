@@ -1,0 +1,22 @@
+"use strict";
+(() => {
+  const PAPER_WIDTH_PX = 700;  // as in page.css
+  const charts = [...document.querySelectorAll(".chart")];
+  const config = { displayModeBar: false, displaylogo: false };
+
+  // Plotly cannot measure the paper, so each chart is told its width.
+  const resize = (widthOf) => charts.forEach((chart) => {
+    const width = widthOf(chart);
+    if (chart.layout && width && width !== chart.layout.width) Plotly.relayout(chart, { width });
+  });
+  let isPrinting = false;
+  const fitScreen = () => isPrinting || resize((chart) => chart.clientWidth);
+  addEventListener("resize", fitScreen);
+  addEventListener("beforeprint", () => { isPrinting = true; resize(() => PAPER_WIDTH_PX); });
+  addEventListener("afterprint", () => { isPrinting = false; fitScreen(); });
+
+  window.chartsDrawn = Promise.all(charts.map((chart) => {
+    const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+    return Plotly.newPlot(chart, data, { ...layout, width: chart.clientWidth, height: chart.clientHeight }, config);
+  }));
+})();
