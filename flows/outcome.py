@@ -28,11 +28,12 @@ def finish(result: object, summary: Summary, *, is_short: bool, case_file: Path)
     create_markdown_artifact(
         _markdown(summary), key=f"{flow_run.flow_name}-summary", description=as_text(summary.title)
     )
-    if is_short or summary.needs_attention:
-        name = "Shortfall" if is_short else "NeedsAttention"
-        notify(case_file, f"{name}: {summary.title}", "\n".join([*summary.attention, *summary.totals]))
-        return Completed(name=name, message=summary.attention[0], data=result)
-    return Completed(message=" ".join(summary.totals), data=result)
+    name = "Shortfall" if is_short else "NeedsAttention" if summary.needs_attention else "Completed"
+    log.info(f"Prefect flow {flow_run.flow_name}, run {flow_run.name}: {name}")
+    if name == "Completed":
+        return Completed(message=" ".join(summary.totals), data=result)
+    notify(case_file, f"{name}: {summary.title}", "\n".join([*summary.attention, *summary.totals]))
+    return Completed(name=name, message=summary.attention[0], data=result)
 
 
 def notify(case_file: Path | str, subject: str, body: str) -> None:

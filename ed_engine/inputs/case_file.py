@@ -78,7 +78,7 @@ def _fields_at(keys: tuple[str, ...]) -> dict[str, Any]:
 def _fields_of(annotation: Any) -> dict[str, Any]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return {name: field.annotation for name, field in annotation.model_fields.items()}
-    if dataclasses.is_dataclass(annotation):
+    if isinstance(annotation, type) and dataclasses.is_dataclass(annotation):
         return {field.name: field.type for field in dataclasses.fields(annotation)}
     members = get_args(annotation)
     if getattr(annotation, "__origin__", None) is dict:

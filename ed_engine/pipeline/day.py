@@ -73,11 +73,12 @@ class DayAhead:
         default_s = UNATTENDED_RETRY_FOR_S if unattended else 0.0
         patience = Patience(default_s if schedule.retry_for is None else schedule.retry_for, schedule.retry_every)
 
-        filled_in, left_missing = self._catch_up(day) if unattended else ((), ())
+        store = Store.beside(self.case_file, self.store_folder)
+        missed = patience.run(lambda _: missed_days(store, day, schedule.catch_up_days)) if unattended else []
+        filled_in, left_missing = self._fill_in(missed)
         ingested = self.steps.ingest_demand(self.case_file, day, patience)
         if left_missing:  # the file that was waited for may have brought their rows too
-            more, left_missing = self._catch_up(day)
-            filled_in += more
+            filled_in, left_missing = self._fill_in(missed)
         for warning in warnings_of(ingested.case):
             log.warning(warning)
         job = self.steps.fix_hydro(ingested)
@@ -97,20 +98,17 @@ class DayAhead:
             self.steps.publish(writer, day, run)
         return DayResult(case, store, day, run, was_current=False)
 
-    def _catch_up(self, day: date) -> tuple[tuple[RunRecord, ...], tuple[str, ...]]:
+    def _fill_in(self, missed: list[date]) -> tuple[tuple[RunRecord, ...], tuple[str, ...]]:
         """A missed day that fails is reported, and costs no other day."""
-        try:
-            case = load_case(self.case_file)
-            missed = missed_days(store_of(case, self.store_folder), day, case.settings.schedule.catch_up_days)
-        except (DispatchError, OSError) as error:
-            return (), (f"Missed days could not be looked for: {error}",)
-        filled_in, left_missing = [], []
-        for earlier in missed:
-            log.info(f"Filling in {earlier} first, which was missed.")
+        filled_in, left_missing, case = [], [], None
+        for day in missed:
+            log.info(f"Filling in {day} first, which was missed.")
             try:
-                filled_in.append(self._publish(case, earlier, job_for(case, earlier)).run.record)
+                case = case or load_case(self.case_file)
+                filled_in.append(self._publish(case, day, job_for(case, day)).run.record)
             except (DispatchError, OSError) as error:
-                left_missing.append(f"{earlier} was missed, and could not be filled in: {error}")
+                left_missing.append(f"{day} was missed, and could not be filled in: {error}")
+                log.info(left_missing[-1])
         return tuple(filled_in), tuple(left_missing)
 
 

@@ -1,6 +1,6 @@
 """Deciding whether a command runs as a Prefect flow, and providing the API if it does."""
 
-import logging
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,15 +13,14 @@ from flows.server.configured import configured_api_url
 @contextmanager
 def prefect_if_wanted(wanted: bool | None, case_file: Path) -> Iterator[bool]:
     """Yields whether to run as a flow. Unless Prefect was asked for by name, an API that is down costs no night."""
+    # Prefect's own log goes to its API. The terminal gets our messages, once.
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     url = None if wanted is False else configured_api_url()
     if not (wanted or url):
         yield False
         return
     from flows.server.embedded import embedded_server, why_unreachable
 
-    # Prefect's own log goes to its API. The terminal gets our messages, and no tracebacks.
-    for handler in logging.getLogger().handlers:
-        handler.addFilter(lambda record: False)
     if not url:
         from ed_engine.inputs.case_file import read_settings
 

@@ -1,0 +1,182 @@
+"""Each rule is broken alone, with every stated figure made to fit, so only that rule's check can catch it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ed_engine import audit, solve
+from ed_engine.audit import AuditError
+from ed_engine.model import Commitment, HeldReserve, Losses, Reserve, StartCost, State, WaterBudgets
+from ed_engine.solvers.result import build_solution
+from tests.builders import make_fleet, make_problem
+
+INF = np.inf
+
+
+def fleet(**columns):
+    defaults = {
+        "p_min_mw": [20, 0],
+        "cost_linear": [10, 50],
+        "ramp_up_mw_per_h": [20, INF],
+        "ramp_down_mw_per_h": [20, INF],
+    }
+    return make_fleet([100, 200], **defaults | columns)
+
+
+def with_a_at(problem, a_mw, online=None, **options):
+    """B makes up the rest."""
+    a_mw = np.array(a_mw, float)
+    planned = problem if online is None else replace(problem, online=np.column_stack([online, [True] * len(a_mw)]))
+    return build_solution(planned, np.column_stack([a_mw, problem.demand_mw - a_mw]), np.zeros(len(a_mw)), **options)
+
+
+def broken(problem, solution):
+    return sorted({finding.rule for finding in audit(problem, solution).findings})
+
+
+@pytest.mark.parametrize(
+    ("changes", "kept", "breaks", "rule"),
+    [
+        ({}, [20, 20], [20, 19.99999], "minimum"),
+        ({}, [100, 100], [100, 100.00001], "maximum"),
+        ({}, [40, 60], [40, 60.00001], "ramp"),
+        ({}, [60, 40], [60, 39.99999], "ramp"),
+        ({"hours": 0.25}, [40, 45], [40, 46], "ramp"),
+        ({"hours": [8, 1]}, [40, 60], [40, 61], "ramp"),
+        ({"initial_mw": [50, np.nan]}, [70, 70], [71, 71], "ramp"),
+        ({"initial_mw": [50, np.nan]}, [30, 30], [29, 29], "ramp"),
+        ({"initial_mw": [0, np.nan]}, [20, 40], [21, 40], "start-up"),
+        ({"cap_mw": [[INF, INF], [50, INF]]}, [70, 50], [70, 51], "maximum"),
+        ({"cap_mw": [[INF, INF], [50, INF]]}, [70, 50], [90, 50], "ramp"),  # a known derate is no excuse
+        ({"cap_mw": [[50, INF], [INF, INF]], "initial_mw": [100, np.nan]}, [50, 70], [49, 69], "ramp"),
+        ({"cap_mw": [[INF, INF], [30, INF]], "initial_mw": [100, np.nan]}, [80, 30], [90, 30], "ramp"),
+        ({"cap_mw": [[INF, INF], [0, INF], [INF, INF]]}, [100, 0, 20], [100, 0, 21], "start-up"),
+    ],
+)
+def test_a_limit_is_held_to_its_edge(changes, kept, breaks, rule):
+    problem = make_problem(fleet(), [120] * len(kept), **changes)
+    assert broken(problem, with_a_at(problem, kept)) == []
+    assert broken(problem, with_a_at(problem, breaks)) == [rule]
+
+
+def test_a_zone_is_open_at_its_edges():
+    problem = make_problem(fleet(prohibited_zones=[[(40, 55)], []]), [120, 120])
+    assert broken(problem, with_a_at(problem, [40, 55])) == []
+    assert broken(problem, with_a_at(problem, [40, 54.999])) == ["zone"]
+
+
+def test_a_ramp_gives_way_only_as_far_as_the_edge_of_a_zone_that_it_cannot_leave():
+    problem = make_problem(fleet(prohibited_zones=[[(30, 95)], []]), [120], initial_mw=[55, np.nan])
+    assert broken(problem, with_a_at(problem, [30])) == []
+    assert broken(problem, with_a_at(problem, [29])) == broken(problem, with_a_at(problem, [95])) == ["ramp"]
+
+
+@pytest.mark.parametrize(
+    ("field", "by", "rules"),
+    [
+        ("output_mw", [[0, 1e-5], [0, 0]], ["balance", "cost"]),
+        ("loss_mw", [1, 0], ["balance", "loss"]),
+        ("unserved_mw", [1, 0], ["balance", "cost"]),
+        ("surplus_mw", [0, 1], ["balance", "cost"]),
+        ("cost", [[1, -1], [0, 0]], ["cost"]),
+        ("objective", -1, ["cost"]),
+        ("output_mw", [[np.nan, 0], [0, 0]], ["shape"]),
+        ("price", [INF, 0], ["shape"]),
+    ],
+)
+def test_a_misstated_figure_is_found(field, by, rules):
+    problem = make_problem(fleet(), [120, 130], losses=Losses(np.zeros(2), quadratic=np.diag([1e-4, 2e-3])))
+    good = solve(problem)
+    assert audit(problem, good).passed
+    assert broken(problem, replace(good, **{field: getattr(good, field) + np.array(by)})) == rules
+
+
+def test_penalties_cannot_be_cancelled_by_negative_power():
+    problem = make_problem(fleet(), [120])
+    good = with_a_at(problem, [100])
+    forged = replace(good, unserved_mw=np.array([-1.0]), surplus_mw=np.array([-1.0]), objective=good.objective - 2e4)
+    assert "balance" in broken(problem, forged)
+
+
+def test_a_schedule_for_fewer_intervals_is_refused():
+    assert broken(make_problem(fleet(), [120, 120]), with_a_at(make_problem(fleet(), [120]), [50])) == ["shape"]
+
+
+def test_only_an_outage_takes_a_unit_off():
+    free, out = make_problem(fleet(), [120]), make_problem(fleet(), [120], cap_mw=[[0, INF]])
+    assert broken(free, with_a_at(out, [0])) == ["switching"]
+    assert "outage" in broken(out, with_a_at(free, [50]))
+
+
+def test_a_failed_audit_says_when_which_unit_and_by_how_much():
+    problem = make_problem(fleet(), [120, 120])
+    proof = audit(problem, with_a_at(problem, [40, 65]))
+    assert proof.lower_bound is None
+    with pytest.raises(AuditError, match="2025-01-06 01:00, A: rises 5 MW more than its ramp allows"):
+        proof.raise_if_failed()
+
+
+@pytest.mark.parametrize(
+    ("a_mw", "held_mw", "short_mw", "rules"),
+    [
+        ([50, 50], [15, 15], 0, []),
+        ([50, 50], [15, 10], 5, []),
+        ([50, 50], [15, 14], 0, ["reserve"]),  # not enough
+        ([90, 90], [15, 15], 0, ["reserve"]),  # no headroom
+        ([50, 60], [15, 15], 0, ["reserve"]),  # the ramp is spent on output
+        ([50, 40], [15, 21], 0, ["reserve"]),  # more than one interval's ramp
+    ],
+)
+def test_reserve_needs_headroom_and_ramp(a_mw, held_mw, short_mw, rules):
+    required_mw = np.full(2, 15.0)
+    problem = make_problem(fleet(), [120, 120], reserve=Reserve(required_mw, False, np.array([True, False]), 1e3))
+    reserve = HeldReserve(np.column_stack([held_mw, [0.0, 0.0]]), required_mw, np.array([0.0, short_mw]), np.zeros(2))
+    assert broken(problem, with_a_at(problem, a_mw, reserve=reserve)) == rules
+
+
+def test_reserve_that_is_left_out_or_understated_is_found():
+    problem = make_problem(fleet(), [120], reserve=Reserve(np.zeros(1), True, np.ones(2, bool), 1e3))
+    none_needed = HeldReserve(np.zeros((1, 2)), np.zeros(1), np.zeros(1), np.zeros(1))
+    assert broken(problem, with_a_at(problem, [50])) == ["reserve"]
+    assert broken(problem, with_a_at(problem, [50], reserve=none_needed)) == ["reserve"]
+
+
+def test_water_is_counted_in_energy():
+    water = WaterBudgets(np.array([0]), np.array([0]), np.array([2]), np.array([800.0]))
+    problem = make_problem(fleet(), [120, 120], hours=8, water=water)
+    assert broken(problem, with_a_at(problem, [40, 60])) == []
+    assert broken(problem, with_a_at(problem, [40, 60.01])) == ["water"]
+
+
+def committed(a_mw, *, hours_on=INF, must_run=False, start_cost=0.0):
+    tiers = (StartCost(2, 100), StartCost(3, 500))
+    rules = Commitment(
+        np.array([2.0, 0]), np.array([2.0, 0]), np.array([30, INF]), np.array([must_run, True]), (tiers, ())
+    )
+    start = State(np.array([30, np.nan]), np.ones(2, bool), np.array([hours_on, INF]))
+    problem, online = make_problem(fleet(), [120] * len(a_mw), commitment=rules, start=start), np.array(a_mw) > 0
+    solution = with_a_at(problem, a_mw, online)
+    starts = np.zeros(solution.cost.shape)
+    starts[1:, 0] = start_cost * (online[1:] & ~online[:-1])
+    return problem, replace(
+        solution, start_cost=starts, cost=solution.cost + starts, objective=solution.objective + starts.sum()
+    )
+
+
+@pytest.mark.parametrize(
+    ("a_mw", "options", "rules"),
+    [
+        ([0, 0, 20, 30, 0], {"start_cost": 100}, []),
+        ([0, 0, 0, 20], {"start_cost": 500}, []),
+        ([0, 0, 0, 20], {"start_cost": 100}, ["cost"]),
+        ([0, 20], {"start_cost": 100}, ["minimum down time"]),
+        ([0, 0, 20, 0], {"start_cost": 100}, ["minimum up time"]),
+        ([0, 0], {"hours_on": 1}, ["minimum up time"]),
+        ([30, 0], {"hours_on": 1}, []),
+        ([31, 0], {}, ["shut-down"]),
+        ([30, 0], {"must_run": True}, ["must run"]),
+    ],
+)
+def test_switching_keeps_its_rules(a_mw, options, rules):
+    assert broken(*committed(a_mw, **options)) == rules

@@ -1,0 +1,99 @@
+import shutil
+import signal
+import sys
+import time
+from itertools import count
+
+import duckdb
+import numpy as np
+import pandas as pd
+import pytest
+
+from ed_engine import load_case
+from ed_engine.pipeline.status import store_of
+from ed_engine.store import Run, Store, StoreError, StoreWriter
+from tests.case_files import day, varied_demand_mw, wait_for, write_case
+from tests.store import faults
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL and fork")
+
+
+def contents(store):
+    """Every name in the store, and the bytes of every table."""
+    paths = (path for path in store.rglob("*") if path.suffix != ".lock")
+    return {path.relative_to(store): path.suffix == ".parquet" and path.read_bytes() for path in paths}
+
+
+def assert_readers_see_whole_files(store):
+    for revision in store.glob("runs/*/*"):
+        Run.read(revision)
+    for table, rows_per_day in (("schedule", 6), ("intervals", 3)):
+        files = [path for path in (store / table).rglob("*") if path.is_file()]
+        assert {path.name for path in files} <= {"part-0.parquet"}
+        if files:
+            assert len(pd.read_parquet(store / table)) == rows_per_day * len(files)
+            assert duckdb.sql(f"select count(*) from '{store / table}/*/*.parquet'").fetchone() == (rows_per_day * len(files),)
+
+
+@pytest.mark.parametrize("fault", ["kill", "full disk"])
+@pytest.mark.parametrize("is_revision", [False, True])
+def test_a_fault_at_any_step_of_publishing_is_made_good(tmp_path, fault, is_revision):
+    before, unbroken, days = tmp_path / "before", tmp_path / "unbroken", (day(1), day(1))
+    before.mkdir()
+    if is_revision:
+        faults.run(write_case(tmp_path, [60, 60, 60]), before, *days)
+    case_file = write_case(tmp_path, [80, 90, 70])
+    faults.run(case_file, shutil.copytree(before, unbroken), *days)
+
+    for step in count(1):
+        store = shutil.copytree(before, tmp_path / f"step{step}")
+        code = faults.exit_code(faults.run_until_step, step, fault, case_file, store, *days)
+        if code == 0:
+            break
+        assert code == (-signal.SIGKILL if fault == "kill" else faults.REFUSED)
+        assert_readers_see_whole_files(store)
+
+        # Even a command that only reads finishes what was committed.
+        tidied = store_of(load_case(case_file), store)
+        assert not (run := tidied.read(day(1))) or not tidied.wrong_copies(day(1), run)
+        faults.run(case_file, store, *days)
+        assert contents(store) == contents(unbroken)
+    assert step > 20
+
+
+def test_a_write_that_is_cut_short_leaves_nothing_behind(tmp_path):
+    case_file, store = write_case(tmp_path), tmp_path / "out"
+    assert faults.exit_code(faults.run_with_room_for, 1000, case_file, store, day(1), day(1)) == faults.REFUSED
+    assert [path.name for path in contents(store) if (store / path).is_file()] == ["store.json"]
+
+
+def test_a_backfill_killed_at_random_moments_resumes_to_the_same_store(tmp_path):
+    case_file, days = write_case(tmp_path, varied_demand_mw(60)), (day(1), day(60))
+    faults.run(case_file, tmp_path / "unbroken", *days)
+    store, rng, kills = Store(tmp_path / "out"), np.random.default_rng(0), 0
+    for reached in range(1, 50, 7):
+        process = faults.start(faults.run, case_file, store.root, *days)
+        wait_for(lambda reached=reached: store.latest(day(reached)))
+        time.sleep(rng.uniform(0, 0.01))
+        process.kill()
+        process.join()
+        kills += process.exitcode == -signal.SIGKILL
+        assert_readers_see_whole_files(store.root)
+    faults.run(case_file, store.root, *days)
+    assert kills
+    assert contents(store.root) == contents(tmp_path / "unbroken")
+
+
+def test_a_second_writer_is_refused_until_the_first_dies(tmp_path):
+    store, holder = Store(tmp_path), faults.start(faults.hold_lock, tmp_path)
+    try:
+        wait_for(store.owner_file.exists)
+        with (
+            pytest.raises(StoreError, match="Another ed-engine command is writing"),
+            StoreWriter.open(store, "test", "UTC", 0.1),
+        ):
+            pass
+    finally:
+        holder.kill()
+    with StoreWriter.open(store, "test", "UTC") as writer:
+        assert writer.store == store
