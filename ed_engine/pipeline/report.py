@@ -1,19 +1,16 @@
 """The report of a range of stored days."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from ed_engine import reports
-from ed_engine.inputs.case import Case
+from ed_engine.inputs.case import Case, check_days
 from ed_engine.model import InputError
 from ed_engine.pipeline.status import day_statuses
-from ed_engine.reports.ledger import Ledger
-from ed_engine.reports.page import render_page
-from ed_engine.reports.totals import days_table, plants_table, weeks_table
-from ed_engine.reports.words import money
-from ed_engine.reports.workbook import workbook_of
-from ed_engine.store import Store
+from ed_engine.reports.costs import Ledger, OtherStretch, Report, Saving, page_of, workbook_of
+from ed_engine.reports.words import span
+from ed_engine.store import DamagedError, Run, Store
 from ed_engine.store.disk import write_files
 
 
@@ -21,22 +18,55 @@ from ed_engine.store.disk import write_files
 class ReportFiles:
     page: Path
     workbook: Path
-    headline: tuple[str, ...]
-    comparison: tuple[str, ...]
+    headline: tuple[str, ...]  # the totals, then what needs attention
+    comparison: tuple[str, ...]  # empty with nothing to compare with
 
 
 def write_report(
     case: Case, store: Store, first: date | None, last: date | None, against: Path | None = None
 ) -> ReportFiles:
-    days = [day for day in store.days() if (first or day) <= day <= (last or day)]
-    if not days:
-        raise InputError(f"{store.root} holds no day to report. Dispatch some first, with run or backfill.")
+    """An end that is left open is the store's own. `against` is another store, or a table of outputs."""
+    days = _stored_days(store, first, last)
     first, last = first or days[0], last or days[-1]
-    ledger = Ledger.of([run for day in days if (run := store.read(day))])
-    standing = {status.day: str(status.state) for status in day_statuses(case, store, first, last)}
-    tables = {"Weeks": weeks_table(ledger), "Days": days_table(ledger, standing), "Plants": plants_table(ledger)}
-    page = render_page(Path(reports.__file__).with_name("cost_report.html"), title=case.name, tables=tables.values())
-    files = {f"{first}_{last}.html": page, f"{first}_{last}.xlsx": workbook_of(tables)}
+    ledger = Ledger.of(_whole_runs(store, days))
+    saving = _saving(case, ledger, against) if against else None
+    report = Report(case, ledger, day_statuses(case, store, first, last), saving)
+
+    stem = span(first, last).replace(" to ", "_")
+    files = {f"{stem}.html": page_of(report), f"{stem}.xlsx": workbook_of(report)}
     write_files(store.reports, files)
-    page_file, workbook_file = (store.reports / name for name in files)
-    return ReportFiles(page_file, workbook_file, (f"Cost {money(ledger['cost'].sum(), ledger.currency)}.",), ())
+    page, workbook = (store.reports / name for name in files)
+    return ReportFiles(page, workbook, tuple(report.headline()), tuple(report.comparison))
+
+
+def _stored_days(store: Store, first: date | None, last: date | None) -> list[date]:
+    if first and last:
+        check_days(first, last)
+    if not (stored := store.days()):
+        raise InputError(f"{store.root} holds no days yet. Dispatch some with run or backfill, or check --out.")
+    if not (days := [day for day in stored if (first or day) <= day <= (last or day)]):
+        raise InputError(
+            f"{store.root} holds no day from {first or 'its start'} to {last or 'its end'}; it has "
+            f"{span(stored[0], stored[-1])}. Choose days among those, or backfill these first."
+        )
+    return days
+
+
+def _whole_runs(store: Store, days: list[date]) -> list[Run]:
+    """A damaged day is left out, and the report names it. With no other day, its error stands."""
+    runs = []
+    for day in days:
+        with suppress(DamagedError):
+            runs.append(store.read(day))
+    return list(filter(None, runs or [store.read(days[0])]))
+
+
+def _saving(case: Case, ledger: Ledger, other: Path) -> Saving:
+    from ed_engine.pipeline.outside import check_schedule
+
+    stretches = [
+        OtherStretch(each.problem, each.output_mw, each.cost, each.loss_mw, each.findings, each.notes)
+        for each in check_schedule(case, other, ledger.days[0], ledger.days[-1])
+    ]
+    name = f"the store {'/'.join(other.resolve().parts[-2:])}" if other.is_dir() else other.name
+    return Saving.of(ledger, name, stretches)

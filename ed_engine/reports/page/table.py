@@ -1,7 +1,7 @@
 """A table of real values, which a page shows as text and a workbook as numbers and dates."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
@@ -15,6 +15,7 @@ class Column:
     values: Sequence[Any] | NDArray[Any]  # None or NaN: nothing to show
     format: str = ""  # of numbers, such as ",.2f" or ".1%"; empty for text and dates
     total: float | str | None = None
+    formats: Sequence[str] = ()  # row by row, for a workbook's column of unlike figures
 
     def text(self, value: Any) -> str:
         if value is None or value != value:
@@ -42,6 +43,3 @@ class Table:
 
     def rows(self) -> Iterator[tuple[str, ...]]:
         return zip(*(map(column.text, column.cells()) for column in self.columns), strict=True)
-
-    def head(self, count: int) -> "Table":
-        return replace(self, columns=[replace(column, values=column.values[:count]) for column in self.columns])

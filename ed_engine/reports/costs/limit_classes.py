@@ -6,7 +6,7 @@ import numpy as np
 
 from ed_engine.audit.explain.binding import LIMITS
 from ed_engine.model import Floats
-from ed_engine.reports.ledger import ABSENT, Ledger
+from ed_engine.reports.costs.ledger import ABSENT, Ledger
 
 RAMPS = ("ramp_up", "ramp_down", "ramp_up_ahead", "ramp_down_ahead", "startup", "shutdown")
 

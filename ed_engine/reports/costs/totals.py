@@ -6,8 +6,8 @@ from datetime import date, timedelta
 import numpy as np
 
 from ed_engine.model import Floats, Ints
-from ed_engine.reports.ledger import Ledger
-from ed_engine.reports.limit_classes import CLASSES, hours_by_class
+from ed_engine.reports.costs.ledger import Ledger
+from ed_engine.reports.costs.limit_classes import CLASSES, hours_by_class
 from ed_engine.reports.page import Column, Table
 from ed_engine.reports.words import heading, per_mwh
 
@@ -68,15 +68,11 @@ def _sums(ledger: Ledger, first: Ints) -> list[Column]:
     energy_mwh = {column: np.add.reduceat(ledger[column] * ledger.hours, first) for column in powers_in(ledger)}
     cost, served_mwh = np.add.reduceat(ledger["cost"], first), energy_mwh["demand_mw"] - energy_mwh["unserved_mw"]
     currency, average = ledger.currency, float(ratio(cost.sum(), served_mwh.sum()))
-    columns = [
-        summed(heading("Cost", currency), cost, MONEY),
-        Column(heading("Average cost", per_mwh(currency)), ratio(cost, served_mwh), MONEY, average),
-    ]
+    columns = [summed(heading("Cost", currency), cost, MONEY)]
     if ledger.has_commitment:
-        columns.append(
-            summed(heading("Of which starts", currency), np.add.reduceat(ledger["start_cost"], first), MONEY)
-        )
-        columns[1:] = columns[:0:-1]
+        start_cost = np.add.reduceat(ledger["start_cost"], first)
+        columns.append(summed(heading("Of which starts", currency), start_cost, MONEY))
+    columns.append(Column(heading("Average cost", per_mwh(currency)), ratio(cost, served_mwh), MONEY, average))
     return columns + [summed(f"{POWERS[column]} (MWh)", values, MW) for column, values in energy_mwh.items()]
 
 

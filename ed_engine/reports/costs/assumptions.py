@@ -1,0 +1,97 @@
+"""The assumptions that change how the figures read."""
+
+from collections.abc import Iterator
+
+from ed_engine.inputs.case import Case
+from ed_engine.model.horizon import HOUR_S
+from ed_engine.reports.costs.ledger import Ledger
+from ed_engine.reports.words import amount, counted, day_spans, listed, money, per_mwh
+
+_LOSSES = {
+    "none": "Transmission losses are not modelled.",
+    "fraction": "Losses are a fixed share of demand, whichever plants run.",
+    "series": "Losses are given for each interval, whichever plants run.",
+    "kron": "Losses follow Kron's formula, which is exact only near the flows that it was fitted to.",
+    "network": "Losses come from an AC load flow. Line and voltage limits are reported, not enforced.",
+}
+
+
+def assumptions_of(case: Case, ledger: Ledger) -> list[str]:
+    return [*case.settings.notes, *_demand(case), *_plants(case, ledger), *_money(case, ledger), *_proof(ledger)]
+
+
+def energy_caveat(case: Case) -> str:
+    """A few words for the first screen."""
+    return f"overstated by peaks held for {duration(case.interval_s)}" if _holds_peaks(case) else ""
+
+
+def duration(seconds: float) -> str:
+    return counted(int(seconds // HOUR_S), "hour") if seconds % HOUR_S == 0 else counted(int(seconds // 60), "minute")
+
+
+def _holds_peaks(case: Case) -> bool:
+    """Rows as long as the interval are peaks only if the case says so: "peak" is also the default."""
+    demand = case.settings.demand
+    says_so = "aggregate" in demand.model_fields_set and case.interval_s > HOUR_S
+    return demand.aggregate == "peak" and (case.demand.step_s < case.interval_s or says_so)
+
+
+def _demand(case: Case) -> Iterator[str]:
+    length, step_s = duration(case.interval_s), case.demand.step_s
+    if _holds_peaks(case):
+        yield (
+            f"Each interval's demand is its peak, held for the whole {length}. That overstates energy and cost: "
+            "real demand lies below its peak for most of that time."
+        )
+    elif step_s < case.interval_s:
+        yield f"Each interval's demand is its mean over {length}. Energy is right, but higher peaks inside it are not met."
+    elif step_s > HOUR_S or step_s > case.interval_s:
+        yield f"Each demand figure is held for {duration(step_s)}. If the figures are peaks, that overstates energy and cost."
+    if weekly := [role for role, series in case.sources.series.items() if series.weekly]:
+        yield f"One typical week of {listed(weekly, 7).replace('_', ' ')} serves every date, by weekday."
+
+
+def _plants(case: Case, ledger: Ledger) -> Iterator[str]:
+    if ledger.is_fixed_hydro.any():
+        yield "Fixed hydro runs as given and costs nothing, so it lowers the cost per MWh."
+    if case.settings.water:
+        yield "Hydro with a water budget costs nothing, and no water is carried from one day to the next."
+    if case.settings.renewables:
+        yield "Renewables cost nothing, and their available output is taken as known."
+    if case.settings.commitment:
+        yield "Units are switched on and off. Start costs are in the cost, but not in the price."
+    else:
+        yield "Every unit that is not on outage stays on, at its minimum or above. Stopping some might be cheaper."
+    yield _LOSSES[case.settings.losses.model if case.settings.losses else "none"]
+    fresh = {"initial_mw": "from initial_mw", "none": "from no known output, so no ramp limits the first interval"}
+    for source, how in fresh.items():
+        days = [
+            day
+            for day, record in zip(ledger.days, ledger.records, strict=True)
+            if record.starting_state.source == source
+        ]
+        if days:
+            yield f"With no stored day before it, {day_spans(days)} starts {how}."
+
+
+def _money(case: Case, ledger: Ledger) -> Iterator[str]:
+    yield "Cost is production cost on the case's curves. The price is what one more MWh of demand would cost."
+    if not case.sources.units.fleet.is_convex:
+        yield "With valve points, zones or curves that bend down, that price holds only for very small changes."
+    if penalties := sorted({record.lost_load_cost for record in ledger.records if record.is_short}):
+        yield (
+            f"Unserved and surplus energy carry a penalty of {listed([amount(each) for each in penalties])} "
+            f"{per_mwh(ledger.currency)}. Penalties set the price where they apply, and are in no cost shown here."
+        )
+
+
+def _proof(ledger: Ledger) -> Iterator[str]:
+    bounded = [record for record in ledger.records if record.lower_bound is not None]
+    if bounded:
+        slack = sum(record.objective - (record.lower_bound or 0.0) for record in bounded)
+        yield (
+            "Each day is planned on its own, from where the day before ended. Its gap covers that day, its lookahead "
+            f"and any penalties; together the gaps come to {money(slack, ledger.currency)}."
+            + " Planning the whole range at once, with hindsight, could save more."
+            * (len(ledger.records) > 1)
+        )

@@ -1,0 +1,126 @@
+"""How hard each unit ran, and which limit held it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ed_engine.model import Floats, Ints
+from ed_engine.reports.costs.charts import row_axis
+from ed_engine.reports.costs.groups import merit_order
+from ed_engine.reports.costs.ledger import Ledger
+from ed_engine.reports.costs.limit_classes import CLASSES
+from ed_engine.reports.costs.periods import Periods
+from ed_engine.reports.costs.totals import ratio
+from ed_engine.reports.page import Chart, chart_text, rounded
+from ed_engine.reports.page.chart import Spec
+from ed_engine.reports.words import listed
+
+_MOST_SINGLE_ROWS, _GROUPED_ROWS = 80, 35
+_MOST_COLUMNS, _MOST_MARKED_COLUMNS, _MOST_MARKED_ROWS = 400, 25, 30
+_TOP_PX, _BOTTOM_PX = 64, 44  # the same in both charts, so that their rows line up
+_BLUES = [[0, "#eef5fb"], [0.5, "#9cc4e4"], [1, "#2b6ca8"]]
+_IDLE = [at for at, limit_class in enumerate(CLASSES) if limit_class.name in ("Off", "On outage")]
+
+
+class _Rows(NamedTuple):
+    names: list[str]  # for the axis
+    members: list[str]  # for the hover
+    units: Ints
+    first: Ints  # each row's first place in `units`
+
+    def total(self, values: Floats) -> Floats:
+        return np.asarray(np.add.reduceat(values[..., self.units], self.first, axis=-1))
+
+
+def loading_charts(ledger: Ledger) -> list[Chart]:
+    """Of the units that have a capacity, cheapest first."""
+    order = merit_order(ledger)
+    rows = _rows(ledger, order[ledger.by_plant("capacity_mwh")[order] > 0])
+    if not rows.names:
+        return []
+    periods = Periods.at_most(ledger, _MOST_COLUMNS)
+    hours = np.zeros((len(CLASSES), len(periods), len(rows.names)))
+    for at, limit_class in enumerate(CLASSES):
+        if (held := ledger.held_by(*limit_class.limits)).any():
+            hours[at] = rows.total(periods.total(held * ledger.hours[:, None]))
+    row_px = int(np.clip(420 / len(rows.names), 12, 40))
+    height_px = _TOP_PX + _BOTTOM_PX + row_px * len(rows.names)
+    layout = {
+        "yaxis": row_axis(rows.names) | {"tickfont": {"size": 12 if row_px > 14 else 10}},
+        "margin": {"t": _TOP_PX, "b": _BOTTOM_PX, "l": 8, "r": 12},
+    }
+    return [_heat_map(periods, rows, hours, layout, height_px), _limit_bars(rows, hours.sum(axis=1), layout, height_px)]
+
+
+def _rows(ledger: Ledger, units: Ints) -> _Rows:
+    size = 1 if len(units) <= _MOST_SINGLE_ROWS else -(-len(units) // _GROUPED_ROWS)
+    first = np.arange(0, len(units), size)
+    members = [[ledger.names[unit] for unit in units[at : at + size]] for at in first]
+    names = [f"{each[0]} +{len(each) - 1}" if len(each) > 1 else each[0] for each in members]
+    return _Rows(names, [chart_text(listed(each, 6)) for each in members], units, first)
+
+
+def _heat_map(periods: Periods, rows: _Rows, hours: Floats, layout: Spec, height_px: int) -> Chart:
+    ledger = periods.ledger
+    day_hours = np.add.reduceat(ledger.hours, ledger.first_of_day)
+    capacity_mw = rows.total(ledger.by_day["capacity_mwh"] / day_hours[:, None])[ledger.day_of]
+    loading = 100 * ratio(periods.mean(rows.total(ledger.output_mw)), periods.mean(capacity_mw))
+    is_idle = hours[_IDLE].sum(axis=0) >= hours.sum(axis=0)
+    usual, is_single = hours.argmax(axis=0), len(rows.names) == len(rows.units)
+    is_exact = is_single and periods.length == "interval"
+
+    # A column of nothing stands in for missing days.
+    starts, ends = periods.edges
+    edges = np.union1d(starts, ends)
+    column = edges.searchsorted(starts)
+    z, text = np.full((len(rows.names), len(edges) - 1), np.nan), np.full((len(rows.names), len(edges) - 1), "", object)
+    z[:, column] = np.where(is_idle, np.nan, loading).T
+    names = np.array([each.name if is_exact else f"Mostly: {each.name.lower()}" for each in CLASSES], object)
+    text[:, column] = np.array(rows.members, object)[:, None] + "<br>" + np.array(periods.labels, object) + "<br>"
+    text[:, column] += names[usual].T
+    colour_bar = {"orientation": "h", "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "thickness": 8}
+    colour_bar |= {"len": 220, "lenmode": "pixels", "ticksuffix": "%", "dtick": 50, "outlinewidth": 0}
+    traces: list[Spec] = [
+        {
+            "type": "heatmap", "x": edges.astype(str).tolist(), "y": (np.arange(len(z) + 1) - 0.5).tolist(),
+            "z": rounded(z, 0), "zmin": 0, "zmax": 100, "colorscale": _BLUES, "colorbar": colour_bar, "ygap": 1,
+            "text": text.tolist(), "hoverongaps": False, "hovertemplate": "%{text}<br><b>%{z}%</b><extra></extra>",
+        }
+    ]  # fmt: skip
+    said = ["Output as a share of capacity, the cheapest at the top.", periods.averaged]
+    said += ["Grey is off or on outage."] * bool(is_idle.any())
+    said += ["Neighbours in cost share a row; the table of plants has each."] * (not is_single)
+    if is_exact and len(periods) <= _MOST_MARKED_COLUMNS and len(z) <= _MOST_MARKED_ROWS:
+        traces.append(_marks(periods, usual, loading))
+        marked = [CLASSES[at] for at in np.unique(usual) if CLASSES[at].mark]
+        said += [f"{', '.join(f'{each.mark} {each.name.lower()}' for each in marked)}."] * bool(marked)
+    layout = layout | {"xaxis": periods.axis, "plot_bgcolor": "#e3e3e3" if is_idle.any() else "#fff"}
+    return Chart("Loading of each unit", traces, layout, " ".join(filter(None, said)), height_px)
+
+
+def _marks(periods: Periods, limit_class: Ints, loading: Floats) -> Spec:
+    period, row = np.nonzero(np.array([bool(each.mark) for each in CLASSES])[limit_class])
+    return {
+        "mode": "text",
+        "x": [periods.middles[at] for at in period],
+        "y": row.tolist(),
+        "text": [CLASSES[at].mark for at in limit_class[period, row]],
+        "textfont": {"size": 11, "color": np.where(loading[period, row] > 70, "#fff", "#1b2733").tolist()},
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
+
+
+def _limit_bars(rows: _Rows, hours: Floats, layout: Spec, height_px: int) -> Chart:
+    traces = [
+        {
+            "type": "bar", "orientation": "h", "name": limit_class.name, "marker": {"color": limit_class.colour},
+            "x": rounded(shares, 1), "y": list(range(len(rows.names))), "customdata": rows.members,
+            "hovertemplate": "%{customdata}<br><b>%{x}%</b> of the time", "showlegend": True,
+        }
+        for limit_class, shares in zip(CLASSES, 100 * ratio(hours, hours.sum(axis=0)), strict=True)
+        if shares.any()
+    ]  # fmt: skip
+    x_axis = {"range": [0, 100], "ticksuffix": "%", "dtick": 25}
+    layout = layout | {"xaxis": x_axis, "barmode": "stack", "bargap": 0.15, "legend": {"font": {"size": 11}}}
+    return Chart("The limit that held it", traces, layout, "As a share of the time.", height_px)

@@ -1,0 +1,122 @@
+"""Prices that stand out, and the limits behind them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ed_engine.model import Flags, Fleet, Floats, Ints
+from ed_engine.reports.costs.ledger import Ledger
+from ed_engine.reports.words import counted, listed, per_mwh
+
+SPIKE_TIMES_MEDIAN = 2
+_MOST_EXPLAINED = 3
+_ROUNDING = 1e-6
+
+# What keeps a cheaper unit from rising, and what keeps a dearer one from falling.
+_HOLDS_DOWN = {
+    ("ramp_up",): "the ramp-up limit of {} allows no faster rise",
+    ("ramp_down_ahead",): "the ramp-down limit of {} allows no more output ahead of the fall that follows",
+    ("startup", "shutdown"): "the start-up or shut-down limit of {} allows no more output",
+}
+_HOLDS_UP = {
+    ("ramp_down",): "the ramp-down limit of {} allows no faster fall",
+    ("ramp_up_ahead",): "the ramp-up limit of {} calls for output now, ahead of the rise that follows",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    ledger: Ledger
+    fleet: Fleet
+
+    @cached_property
+    def is_penalty(self) -> Flags:
+        """Intervals whose price is a shortfall's penalty, their own or one that a ramp carries over."""
+        ledger = self.ledger
+        return ledger.is_unbalanced | (np.abs(ledger["price"]) >= self.penalty_from[ledger.day_of])
+
+    @cached_property
+    def on_penalty_day(self) -> Flags:
+        """By day. A shortfall in the lookahead shows only in the multipliers."""
+        ledger = self.ledger
+        top_value = np.fmax.reduce(ledger.by_day["top_value_per_mwh"], axis=1)
+        is_short = np.array([record.is_short for record in ledger.records])
+        return (
+            np.logical_or.reduceat(self.is_penalty, ledger.first_of_day) | is_short | (top_value >= self.penalty_from)
+        )
+
+    @cached_property
+    def penalty_from(self) -> Floats:
+        """By day, the price that no fuel explains. By default a reserve shortfall costs a tenth of lost load."""
+        lost_load_cost = np.array([record.lost_load_cost for record in self.ledger.records])
+        return np.maximum(lost_load_cost / (20 if self.ledger["reserve_required_mw"].any() else 2), 2 * self._dearest)
+
+    @cached_property
+    def median(self) -> float:
+        ordinary = self.ledger["price"][~self.is_penalty & (self.ledger["price"] > _ROUNDING)]
+        return float(np.median(ordinary)) if len(ordinary) else np.inf
+
+    @cached_property
+    def is_negative(self) -> Flags:
+        return ~self.ledger.is_unbalanced & (self.ledger["price"] < -_ROUNDING)
+
+    @cached_property
+    def is_spike(self) -> Flags:
+        """Far above the usual, or above what any unit costs."""
+        above = min(SPIKE_TIMES_MEDIAN * self.median, self._dearest * (1 + _ROUNDING) + _ROUNDING)
+        return ~self.ledger.is_unbalanced & (self.ledger["price"] > above)
+
+    @cached_property
+    def _dearest(self) -> float:
+        pieces, fleet = self.fleet.pieces, self.fleet
+        slopes = np.array([pieces.cost_linear + 2 * pieces.cost_quad * mw for mw in (pieces.from_mw, pieces.to_mw)])
+        return max(float((slopes + np.abs(fleet.valve_amplitude * fleet.valve_frequency)).max()), 0.0)
+
+    def explanations(self) -> list[tuple[str, list[str]]]:
+        """For negative prices and for spikes: a sentence, and the most extreme of them explained."""
+        price, unit, said = self.ledger["price"], per_mwh(self.ledger.currency), []
+        for chosen, what in ((self.is_negative, "is negative"), (self.is_spike, "spikes")):
+            if count := int(chosen.sum()):
+                peaks = self._peaks(chosen)[:_MOST_EXPLAINED]
+                text = f"The price {what} in {counted(count, 'interval')}"
+                if what == "spikes" and np.isfinite(self.median):
+                    text += f", against a median of {self.median:,.2f} {unit}"
+                details = [f"{self.ledger.label(t)}, {price[t]:,.2f} {unit}: {self.reason(t)}" for t in sorted(peaks)]
+                said.append((f"{text}.{' The most extreme:' if count > len(peaks) else ''}", details))
+        return said
+
+    def reason(self, t: int) -> str:
+        is_negative = self.ledger["price"][t] < 0
+        ramps = [
+            clause.format(names)
+            for limits, clause in (_HOLDS_UP if is_negative else _HOLDS_DOWN).items()
+            if (names := self._names(t, limits))
+        ]
+        free = self._names(t, ("none",))
+        if is_negative:
+            if ramps:
+                return f"{'; '.join(ramps)}. More demand here would ease that ramp, and save money in other intervals."
+            return f"no ramp binds; the cost of {free} falls as output rises." if free else "every unit is at a limit."
+        if self.ledger["reserve_short_mw"][t] > 0:
+            return "reserve is short, so one more MW of demand would add to that shortfall and its penalty."
+        if ramps:
+            rest = f"comes from {free}" if free else "needs other intervals to be planned differently"
+            return f"{'; '.join(ramps)}. One more MW {rest}."
+        if free:
+            return f"no ramp binds; the cheaper plants can give no more, and one more MW comes from {free}."
+        return "no ramp binds; every unit is at another of its limits."
+
+    def _peaks(self, chosen: Flags) -> list[int]:
+        """The most extreme interval of each unbroken run, the largest first."""
+        size, at = np.abs(self.ledger["price"]), np.flatnonzero(chosen)
+        runs: list[Ints] = np.split(at, np.flatnonzero(np.diff(at) > 1) + 1)
+        return sorted((int(run[size[run].argmax()]) for run in runs), key=lambda t: -size[t])
+
+    def _names(self, t: int, limits: tuple[str, ...]) -> str:
+        """Those whose ramp is worth most come first."""
+        ledger = self.ledger
+        plants = np.flatnonzero(ledger.held_by(*limits, at=t))
+        worth = np.nan_to_num(ledger.ramp_value[t : t + 2, plants]).sum(axis=0)
+        names = [ledger.names[plant] for plant in plants[np.argsort(-worth, kind="stable")]]
+        return listed(names, 4) if names else ""
