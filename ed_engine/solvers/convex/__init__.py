@@ -1,8 +1,11 @@
 """Method `exact` for convex costs. SciPy and PIQP load only when the closed form is not enough."""
 
+from dataclasses import replace
 from time import monotonic
 
-from ed_engine.model import Problem, Solution
+import numpy as np
+
+from ed_engine.model import Floats, Problem, Solution
 from ed_engine.solvers.convex.dispatch import Dispatch, Plan
 from ed_engine.solvers.convex.merit_order import merit_order
 from ed_engine.solvers.convex.repair import repair
@@ -10,26 +13,46 @@ from ed_engine.solvers.result import build_solution
 
 __all__ = ["solve_convex"]
 
+_NEARLY_MW = 1e-3
+_OUT_OF_TIME = (
+    "The time limit ran out before the optimum was found. The schedule keeps every limit, but it may cost more, or leave "
+    "more unbalanced, than it has to. Raise time_limit under [dispatch]."
+)
+
 
 def solve_convex(problem: Problem) -> Solution:
     """The least-cost schedule, with the prices and multipliers from which the audit proves it so."""
     deadline = monotonic() + problem.settings.time_limit_s
-    dispatch = Dispatch.of(problem)
-    plan = _best_plan(problem, dispatch, deadline)
-    output_mw = plan.output_mw if plan.is_optimal else repair(dispatch, plan.output_mw)
-    reserve = dispatch.reserve and dispatch.reserve.held(dispatch.limits, output_mw, plan.reserve_price)
-    return build_solution(problem, output_mw, plan.price, multipliers=plan.multipliers, reserve=reserve)
+    dispatch, quadratic = Dispatch.of(problem), problem.losses.quadratic
+    if quadratic is not None and not quadratic.any():
+        quadratic = None
+
+    uncoupled = merit_order(dispatch)
+    if quadratic is None and dispatch.allows(uncoupled.output_mw):
+        return _solution(problem, dispatch, uncoupled)
+    coupled = _coupled_plan(dispatch, quadratic, uncoupled, deadline)
+    if coupled and coupled.is_optimal:
+        return _solution(problem, dispatch, coupled)
+
+    notes = (_OUT_OF_TIME,) if monotonic() > deadline else ()
+    # A plan that was nearly finished leaves power unbalanced on purpose; a rough one does so by mistake.
+    ways = [(coupled, _NEARLY_MW), (coupled, np.inf), (uncoupled, np.inf)]
+    plans = (replace(plan, output_mw=repair(dispatch, quadratic, plan.output_mw, mw)) for plan, mw in ways if plan)
+    best = min((_solution(problem, dispatch, plan) for plan in plans), key=lambda solution: solution.objective)
+    return replace(best, notes=notes)
 
 
-def _best_plan(problem: Problem, dispatch: Dispatch, deadline: float) -> Plan:
-    plan = merit_order(dispatch)
-    quadratic = problem.losses.quadratic
-    if quadratic is not None and quadratic.any():
-        from ed_engine.solvers.convex.kron import solve_with_losses
-
-        return solve_with_losses(dispatch, quadratic, plan, deadline)
-    if dispatch.allows(plan.output_mw):
-        return plan
+def _coupled_plan(dispatch: Dispatch, quadratic: Floats | None, uncoupled: Plan, deadline: float) -> Plan | None:
     from ed_engine.solvers.convex.coupled import solve_coupled
+    from ed_engine.solvers.convex.kron import solve_with_losses
 
-    return solve_coupled(dispatch, plan, deadline)
+    if quadratic is None:
+        outcome = solve_coupled(dispatch, deadline)
+    else:
+        outcome = solve_with_losses(dispatch, quadratic, uncoupled, deadline)
+    return outcome and outcome.plan(deadline)
+
+
+def _solution(problem: Problem, dispatch: Dispatch, plan: Plan) -> Solution:
+    reserve = dispatch.reserve and dispatch.reserve.held(dispatch.limits, plan.output_mw, plan.reserve_price)
+    return build_solution(problem, plan.output_mw, plan.price, multipliers=plan.multipliers, reserve=reserve)

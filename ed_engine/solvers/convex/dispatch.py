@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from ed_engine.model import Floats, Multipliers, Problem, WaterBudgets
 from ed_engine.model.fleet import PieceTable
 from ed_engine.solvers.convex.reserve import ReserveRules
 from ed_engine.solvers.limits import Limits, operating_limits
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 EXACT_MW = 1e-9  # closer than this to a limit is on it
 
@@ -23,10 +26,10 @@ class Blocks(NamedTuple):
 
 
 class Curvature(NamedTuple):
-    """An extra cost per hour of ½·stepᵀ·matrix[t]·step, where step = P[t] − anchor_mw[t]."""
+    """An extra cost per hour of ½·stepᵀ·matrix·step, where step is P − anchor_mw, flattened."""
 
     anchor_mw: Floats
-    matrix: Floats  # [interval, unit, unit], positive semidefinite
+    matrix: "sparse.csr_array"  # positive semidefinite, one block per interval
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,10 +80,23 @@ class Dispatch:
         first_cost = self.pieces.cost_linear[:, None] + cost_rise * edges_mw[:-1]
         return Blocks(np.diff(edges_mw, axis=0), first_cost, cost_rise)
 
+    def typical_cost(self) -> float:
+        """Of one MW for one interval."""
+        width_mw, first_cost, cost_rise = self.blocks
+        costs = np.abs(first_cost + cost_rise * width_mw / 2)
+        costs = costs[(width_mw > 0) & (costs > 0)]
+        return min(float(np.median(costs)) if len(costs) else 1.0, self.lost_load_cost) * float(self.hours.mean())
+
+    def with_tangent(self, quadratic: Floats, at_mw: Floats) -> "Dispatch":
+        """With the tangent to the loss Pᵀ·quadratic·P added to the balance."""
+        half_slope = at_mw @ quadratic
+        demand_mw = self.demand_mw - np.vecdot(half_slope, at_mw)
+        return replace(self, delivered=self.delivered - 2 * half_slope, demand_mw=demand_mw)
+
     def output_mw(self, filled_mw: Floats) -> Floats:
         """Outputs from how far each block is filled; a unit that is full is on its cap to the last digit."""
         output_mw = self.limits.lower_mw + filled_mw.sum(axis=0)
-        is_full = (filled_mw >= self.blocks.width_mw).all(axis=0)
+        is_full = (filled_mw >= self.blocks.width_mw - EXACT_MW / 100).all(axis=0)
         return np.where(is_full, self.limits.upper_mw, output_mw)
 
     def water_used_mwh(self, output_mw: Floats) -> Floats:
@@ -117,6 +133,9 @@ class Dispatch:
             inside = (water.first >= span.start) & (water.stop <= span.stop)
             first, stop = water.first[inside] - span.start, water.stop[inside] - span.start
             water = WaterBudgets(water.unit[inside], first, stop, water.energy_mwh[inside])
+        if curvature:
+            flat = slice(span.start * self.delivered.shape[1], span.stop * self.delivered.shape[1])
+            curvature = Curvature(curvature.anchor_mw[span], curvature.matrix[flat, flat])
         return replace(
             self,
             hours=self.hours[span],
@@ -125,5 +144,5 @@ class Dispatch:
             demand_mw=self.demand_mw[span],
             reserve=reserve and replace(reserve, required_mw=reserve.required_mw[span], most_mw=reserve.most_mw[span]),
             water=water,
-            curvature=curvature and Curvature(curvature.anchor_mw[span], curvature.matrix[span]),
+            curvature=curvature,
         )

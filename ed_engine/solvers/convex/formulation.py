@@ -8,7 +8,8 @@ from scipy import sparse
 
 from ed_engine.model import Flags, Floats, Ints, Multipliers, WaterBudgets
 from ed_engine.solvers.convex.dispatch import Curvature, Dispatch, Plan
-from ed_engine.solvers.convex.program import Point, Program
+from ed_engine.solvers.convex.merit_order import lowest_price
+from ed_engine.solvers.convex.program import Entries, Point, Program
 from ed_engine.solvers.convex.reserve import ReserveRules
 
 ABSENT = -1
@@ -33,12 +34,6 @@ class _Numbering:
         return [np.concatenate(parts) for parts in zip(*self._figures, strict=True)]
 
 
-class _Entries(NamedTuple):
-    row: Ints
-    column: Ints
-    value: Floats
-
-
 class Formulation:
     """Columns are MW above the lower limits. What cannot move, and rows that cannot bind, are left out as ABSENT.
 
@@ -46,24 +41,24 @@ class Formulation:
     any currency.
     """
 
-    def __init__(self, dispatch: Dispatch, typical_price: float) -> None:
+    def __init__(self, dispatch: Dispatch, cost_scale: float) -> None:
         self.dispatch = dispatch
-        self.cost_scale = typical_price * float(dispatch.hours.mean())
+        self.cost_scale = cost_scale
         self._weight = dispatch.hours / self.cost_scale
         self._interval = np.arange(len(dispatch.hours))
         self._columns, self._rows = _Numbering(), _Numbering()
-        self._entries: list[_Entries] = []
+        self._entries: list[Entries] = []
         self.reserve_row = np.full(len(dispatch.hours), ABSENT)
         self.water_row = np.full(0, ABSENT)
 
         self._add_outputs()
-        self._add_balance()
+        if dispatch.water:
+            self._add_water(dispatch.water)
         if dispatch.reserve:
             self._add_reserve(dispatch.reserve)
         else:
             self.rise_row = self.fall_row = self._add_steps(dispatch.limits.fall_mw, dispatch.limits.rise_mw)
-        if dispatch.water:
-            self._add_water(dispatch.water)
+        self._add_balance()
 
         self.column_interval, cost, cost_rise, most = self._columns.figures()
         self.row_interval, row_lower, row_upper = self._rows.figures()
@@ -90,11 +85,35 @@ class Formulation:
         reserve_price = (-y[self.reserve_row] / dispatch.hours).clip(0.0, dearest_reserve) + 0.0
         return Plan(dispatch.output_mw(x[self.block_column]), price, reserve_price, multipliers)
 
+    def preferred_multipliers(self) -> tuple[Floats, Floats]:
+        """Where the optimum leaves them open: what each should be near, and how much that matters.
+
+        The price nearest to the fleet's lowest marginal cost is the cost of the last MW served. After that, the least
+        multiplier of a limit is what one more unit of it would save.
+        """
+        wanted, weight = np.zeros(self._rows.count + 1), np.full(self._rows.count + 1, 1e-4)
+        wanted[self.balance_row] = -lowest_price(self.dispatch) * self._weight
+        weight[self.reserve_row] = weight[self.water_row] = 1e-2
+        weight[self.balance_row] = 1.0
+        return wanted[:-1], weight[:-1]
+
+    def point(self, filled_mw: Floats, unbalanced_mw: Floats, balance_force: Floats, step_force: Floats) -> Point:
+        """The program's view of an estimate for a dispatch with no reserve or water."""
+        x, y = np.zeros(self._columns.count + 1), np.zeros(self._rows.count + 1)  # ABSENT writes to the spare
+        x[self.block_column] = filled_mw
+        x[self.unserved_column], x[self.surplus_column] = unbalanced_mw
+        y[self.balance_row], y[self.rise_row] = balance_force, step_force
+        return Point(x[:-1], y[:-1])
+
     def _add_outputs(self) -> None:
         width_mw, first_cost, cost_rise = self.dispatch.blocks
-        weight = self._weight[:, None]
+        weight, most_mw = self._weight[:, None], width_mw
+        if reserve := self.dispatch.reserve:
+            # The row that output shares with reserve caps the top block. A second cap would leave its price open.
+            is_top = np.cumsum(width_mw[::-1] > 0, axis=0)[::-1] == 1
+            most_mw = np.where(is_top & reserve.holds(self.dispatch.limits), np.inf, width_mw)
         self.block_column = self._columns.add(
-            width_mw > 0, self._interval[:, None], first_cost * weight, cost_rise * weight, width_mw
+            width_mw > 0, self._interval[:, None], first_cost * weight, cost_rise * weight, most_mw
         )
 
     def _add_balance(self) -> None:
@@ -122,15 +141,11 @@ class Formulation:
     def _add_reserve(self, reserve: ReserveRules) -> None:
         """Output and reserve share a unit's cap and its ramp up."""
         limits, interval = self.dispatch.limits, self._interval
-        range_mw, is_required = limits.upper_mw - limits.lower_mw, reserve.required_mw > 0
-        holds = (reserve.most_mw > 0) & (range_mw > 0) & is_required[:, None]
+        range_mw, is_required, holds = limits.upper_mw - limits.lower_mw, reserve.required_mw > 0, reserve.holds(limits)
         most_mw = np.where(reserve.most_mw < range_mw, reserve.most_mw, np.inf)
         held_column = self._columns.add(holds, interval[:, None], 0.0, 0.0, most_mw)
         short_column = self._columns.add(is_required, interval, reserve.shortfall_cost * self._weight, 0.0, np.inf)
 
-        self.reserve_row = self._rows.add(is_required, interval, reserve.required_mw, np.inf)
-        self._enter(self.reserve_row[:, None], held_column, 1.0)
-        self._enter(self.reserve_row, short_column, 1.0)
         cap_row = self._rows.add(holds, interval[:, None], -np.inf, range_mw)
         self._enter(cap_row, self.block_column, 1.0)
         self._enter(cap_row, held_column, 1.0)
@@ -138,6 +153,10 @@ class Formulation:
         shared_row = self._add_steps(np.full(holds.shape, np.inf), np.where(holds, limits.rise_mw, np.inf))
         self._enter(shared_row, held_column, 1.0)
         self.rise_row, self.fall_row = np.where(holds, shared_row, plain_row), plain_row
+
+        self.reserve_row = self._rows.add(is_required, interval, reserve.required_mw, np.inf)
+        self._enter(self.reserve_row[:, None], held_column, 1.0)
+        self._enter(self.reserve_row, short_column, 1.0)
 
     def _add_water(self, water: WaterBudgets) -> None:
         dispatch = self.dispatch
@@ -154,19 +173,17 @@ class Formulation:
         )
 
     def _curvature_terms(self, curvature: Curvature) -> tuple[Floats, sparse.csr_array]:
-        matrix = curvature.matrix * self._weight[:, None, None]
-        slope = np.einsum("tij,tj->ti", matrix, self.dispatch.limits.lower_mw - curvature.anchor_mw)
-        present = self.block_column != ABSENT
-        cost = np.zeros(self._columns.count)
-        cost[self.block_column[present]] = np.broadcast_to(slope, present.shape)[present]
-        row, column, value = _present(self.block_column[:, None, :, :, None], self.block_column[:, :, None, :], matrix)
-        return cost, sparse.csr_array((value, (row, column)), shape=(len(cost), len(cost)))
+        lower_mw = self.dispatch.limits.lower_mw
+        cell, column, ones = _present(np.arange(lower_mw.size).reshape(lower_mw.shape), self.block_column, 1.0)
+        adds_up = sparse.csr_array((ones, (cell, column)), shape=(lower_mw.size, self._columns.count))
+        pulls = adds_up.T @ (curvature.matrix * np.repeat(self._weight, lower_mw.shape[1]))
+        return pulls @ (lower_mw - curvature.anchor_mw).ravel(), sparse.csr_array(pulls @ adds_up)
 
     def _enter(self, row: Ints, column: Ints, value: Floats | float) -> None:
         self._entries.append(_present(row, column, value))
 
 
-def _present(row: Ints, column: Ints, value: Floats | float) -> _Entries:
+def _present(row: Ints, column: Ints, value: Floats | float) -> Entries:
     present = (row != ABSENT) & (column != ABSENT) & (value != 0)
     shape = present.shape
-    return _Entries(np.full(shape, row)[present], np.full(shape, column)[present], np.full(shape, value)[present])
+    return Entries(np.full(shape, row)[present], np.full(shape, column)[present], np.full(shape, value)[present])

@@ -1,101 +1,113 @@
-"""From an interior point's estimate to the exact optimum, by solving the equations of the limits that bind."""
+"""From an estimate to the exact optimum, by solving the equations of the limits that bind."""
 
 from time import monotonic
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from ed_engine.model import Flags, Floats
+from ed_engine.model import Floats, Ints
+from ed_engine.solvers.convex.binding import BindingSystem
 from ed_engine.solvers.convex.program import Point, Program
 
-_MOST_ROUNDS = 60
-_REFINEMENTS = 8
-_PRIMAL_TOLERANCE = 1e-9
-_DUAL_TOLERANCE = 1e-11
-_RIDGE = 1e-9
-DEBUG = False
+_BOLD_ROUNDS = 8
+_EASED_ROUNDS = range(16, 40, 4)  # still changing this late, it is chasing ties that rounding decides
+_STRETCHES = 10.0 ** np.arange(1, 10)
+_REFINEMENTS = 12
+_LEVEL_TOLERANCE = 1e-9
+_RTOL = 1e-13  # of the terms that a level or a force is the sum of
+_TYPICAL_CURVATURE = 1e-3  # force per unit of slack: which of the two is nearer to zero is judged on this scale
 
 
-class BindingSystem:
-    """The optimality equations of some free columns and binding rows.
+class _State(NamedTuple):
+    """A point, with what it means for every limit: first those on the columns, then those on the rows."""
 
-    A small ridge on the diagonal makes them solvable under ties and redundant limits: a step then moves as little as it
-    can. Repeating the step takes the ridge's error out again.
-    """
-
-    def __init__(self, program: Program, is_free: Flags, binds: Flags) -> None:
-        self.is_free, self.binds = is_free, binds
-        self._free_count = int(np.count_nonzero(is_free))
-        size = self._free_count + int(np.count_nonzero(binds))
-        column_place, row_place = np.cumsum(is_free) - 1, np.cumsum(binds) - 1 + self._free_count
-        hessian, rows = program.hessian.tocoo(copy=False), program.rows.tocoo(copy=False)
-        curved, tied = is_free[hessian.row] & is_free[hessian.col], binds[rows.row] & is_free[rows.col]
-        row, column, diagonal = row_place[rows.row[tied]], column_place[rows.col[tied]], np.arange(size)
-        ridge = np.where(diagonal < self._free_count, _RIDGE, -_RIDGE)
-        values = np.concatenate([hessian.data[curved], rows.data[tied], rows.data[tied], ridge])
-        down = np.concatenate([column_place[hessian.row[curved]], row, column, diagonal])
-        across = np.concatenate([column_place[hessian.col[curved]], column, row, diagonal])
-        self._factor = splu(
-            sparse.csc_array((values, (down, across)), shape=(size, size)),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=1e-3,
-            options={"SymmetricMode": True},
-        )
-
-    def step(self, reduced_cost: Floats, row_excess: Floats) -> Point:
-        """The change that takes both to zero."""
-        solved = self._factor.solve(-np.concatenate([reduced_cost[self.is_free], row_excess[self.binds]]))
-        step = Point(np.zeros(len(self.is_free)), np.zeros(len(self.binds)))
-        step.x[self.is_free], step.y[self.binds] = solved[: self._free_count], solved[self._free_count :]
-        return step
+    point: Point
+    level: Floats
+    force: Floats  # above zero against an upper limit, below zero against a lower one
 
 
-def polish(program: Program, point: Point, deadline: float) -> Point | None:
-    columns = len(program.cost)
-    lower = np.concatenate([np.zeros(columns), program.row_lower])
-    upper = np.concatenate([program.most, program.row_upper])
-    is_equation = lower == upper
-    sizes = abs(program.rows)
+class _Polisher:
+    """`side` is 1 for a limit held at its upper end, −1 at its lower end, and 0 for one that is left out."""
 
-    def levels(point: Point) -> tuple[Floats, Floats]:
-        return np.concatenate([point.x, program.rows @ point.x]), np.concatenate(
-            [-program.reduced_cost(point), point.y]
-        )
+    def __init__(self, program: Program, estimate: Point) -> None:
+        self.program, self.columns = program, len(program.cost)
+        self.lower = np.concatenate([np.zeros(self.columns), program.row_lower])
+        self.upper = np.concatenate([program.most, program.row_upper])
+        self.is_equation = self.lower == self.upper
+        self.now = self._state(estimate)
+        _, level, force = self.now
+        sizes, x, y = program.absolute_rows, np.abs(estimate.x), np.abs(estimate.y)
+        self.level_tolerance = _LEVEL_TOLERANCE + _RTOL / 10 * np.concatenate([x, sizes @ x])
+        self.force_tolerance = _RTOL * (1 + np.concatenate([np.abs(program.cost) + y @ sizes, y]))
+        on_upper = force > _TYPICAL_CURVATURE * (self.upper - level)
+        on_lower = -force > _TYPICAL_CURVATURE * (level - self.lower)
+        self.side: Ints = np.where(self.is_equation, 1, on_upper.astype(int) - on_lower)
 
-    level, force = levels(point)
-    side = np.where(is_equation | (force > upper - level), 1, np.where(-force > level - lower, -1, 0))
-    for _ in range(_MOST_ROUNDS):
-        if monotonic() > deadline:
-            return None
-        limit = np.where(side > 0, upper, np.where(side < 0, lower, level))
-        system = BindingSystem(program, side[:columns] == 0, side[columns:] != 0)
-        target = Point(limit[:columns].copy(), np.where(system.binds, point.y, 0.0))
-        for _ in range(_REFINEMENTS):
-            step = system.step(program.reduced_cost(target), program.rows @ target.x - limit[columns:])
-            target = Point(target.x + step.x, target.y + step.y)
-            if np.abs(step.x).max() < 1e-11:
+    def advance(self, *, is_bold: bool) -> Point | None:
+        """The optimum, if the limits now held give it; otherwise change them."""
+        side, now = self.side, self.now
+        target, step = self._solve_held()
+        is_solved = step is None
+        change = self._changes(target)
+        # Where the held limits contradict each other, or leave the cost unbounded, the steps never end. Follow them.
+        for stretch in _STRETCHES:
+            if step is None or change.any():
                 break
-        new_level, new_force = levels(target)
-        scale = np.abs(program.cost) + np.abs(point.y) @ sizes + 1e-3
-        tolerance = _DUAL_TOLERANCE * np.concatenate([scale, 1e-3 + np.abs(point.y)])
-        over, under = (
-            (side == 0) & (new_level > upper + _PRIMAL_TOLERANCE),
-            (side == 0) & (new_level < lower - _PRIMAL_TOLERANCE),
-        )
-        pulls = ~is_equation & (side * new_force < -tolerance)
-        if not (over.any() or under.any() or pulls.any()):
-            if np.abs(new_level - limit)[side != 0].max(initial=0) > 10 * _PRIMAL_TOLERANCE:
-                return None
-            return Point(target.x.clip(0, program.most), target.y)
-        reach = np.full(len(side), np.inf)
-        reach[over] = np.maximum(upper - level, 0)[over] / np.maximum(new_level - level, 1e-300)[over]
-        reach[under] = np.maximum(level - lower, 0)[under] / np.maximum(level - new_level, 1e-300)[under]
-        held = np.maximum(side * force, 0)[pulls]
-        reach[pulls] = held / (held - (side * new_force)[pulls])
-        part = min(reach.min(), 1.0)
-        flips = reach <= 2 * reach.min()
-        side = np.where(flips, over.astype(int) - under, side)
-        point = Point(point.x + part * (target.x - point.x), point.y + part * (target.y - point.y))
-        level, force = levels(point)
+            target = self._state(target.point.moved(step, stretch))
+            change = self._changes(target)
+        wrong = np.flatnonzero(change)
+        if len(wrong) == 0:
+            return Point(target.point.x.clip(0.0, self.program.most), target.point.y) if is_solved else None
+
+        if not (is_bold and is_solved):
+            # Changing all at once can cycle, so go only as far as the first limits that are met or let go.
+            before, after = (self._margin(state, wrong, change[wrong]) for state in (now, target))
+            reach = before.clip(0.0) / (before.clip(0.0) - after)
+            wrong = wrong[reach <= 2 * reach.min()]
+            self.now = self._state(now.point.moved(target.point.moved(now.point, -1.0), reach.min()))
+        side[wrong] += change[wrong]
+        return None
+
+    def _solve_held(self) -> tuple[_State, Point | None]:
+        """The solution of the held limits' equations, with the last step towards it if that did not arrive."""
+        columns, side = self.columns, self.side
+        is_held = side != 0
+        limit = np.where(side > 0, self.upper, np.where(is_held, self.lower, self.now.level))
+        system = BindingSystem(self.program, ~is_held[:columns], is_held[columns:])
+        state = self._state(Point(limit[:columns], self.now.point.y * is_held[columns:]))
+        tolerance, error = np.where(is_held, self.level_tolerance, self.force_tolerance), np.inf
+        for _ in range(_REFINEMENTS):
+            step = system.step(-state.force[:columns], state.level[columns:] - limit[columns:])
+            state = self._state(state.point.moved(step, 1.0))
+            last_error, error = error, np.abs(np.where(is_held, state.level - limit, state.force) / tolerance).max()
+            if error > last_error / 2 or (error < 1 and np.abs(step.x).max() < 1e-7):
+                break
+        return state, None if error < 1 else step
+
+    def _changes(self, state: _State) -> Ints:
+        """What to add to `side`: hold each limit that is broken, and let go of each that pulls the wrong way."""
+        over, under = state.level > self.upper + self.level_tolerance, state.level < self.lower - self.level_tolerance
+        pulls = ~self.is_equation & (self.side * state.force < -self.force_tolerance)
+        return np.where(self.side == 0, over.astype(int) - under, -self.side * pulls)
+
+    def _margin(self, state: _State, which: Ints, change: Ints) -> Floats:
+        side, level = self.side[which], state.level[which]
+        slack = np.where(change > 0, self.upper[which] - level, level - self.lower[which])
+        return np.where(side == 0, slack, side * state.force[which])
+
+    def _state(self, point: Point) -> _State:
+        level = np.concatenate([point.x, self.program.rows @ point.x])
+        return _State(point, level, np.concatenate([-self.program.reduced_cost(point), point.y]))
+
+
+def polish(program: Program, estimate: Point, deadline: float, most_rounds: int = 60) -> Point | None:
+    """A point that meets every optimality condition to rounding, or None."""
+    polisher = _Polisher(program, estimate)
+    for done in range(most_rounds):
+        if monotonic() > deadline:
+            break
+        if optimum := polisher.advance(is_bold=done < _BOLD_ROUNDS):
+            return optimum
+        if done in _EASED_ROUNDS:
+            polisher.force_tolerance *= 10
     return None

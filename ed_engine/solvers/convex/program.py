@@ -1,6 +1,7 @@
 """A sparse convex quadratic program, and its approximate solution by PIQP."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from time import monotonic
 from typing import NamedTuple
 
@@ -8,15 +9,29 @@ import numpy as np
 import piqp
 from scipy import sparse
 
-from ed_engine.model import Floats
+from ed_engine.model import Floats, Ints
 
-_MOST_ITERATIONS = 200
-_SLOWEST_ITERATION = 20  # one iteration takes less than this many times the set-up
+_MOST_ITERATIONS = 120
+_TOLERANCES = 1e-9, 1e-6, 1e-3
+_SLOWEST_SOLVE = 1000  # times as long as the set-up
 
 
 class Point(NamedTuple):
     x: Floats
     y: Floats  # per row: above zero where its upper limit binds, below zero where its lower limit does
+
+    def moved(self, step: "Point", times: float) -> "Point":
+        return Point(self.x + times * step.x, self.y + times * step.y)
+
+
+class Entries(NamedTuple):
+    row: Ints
+    column: Ints
+    value: Floats
+
+    @classmethod
+    def of(cls, matrix: sparse.csr_array) -> "Entries":
+        return cls(np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), matrix.indices, matrix.data)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +45,28 @@ class Program:
     row_lower: Floats
     row_upper: Floats
 
+    @cached_property
+    def columns(self) -> sparse.csc_array:
+        return self.rows.T
+
+    @cached_property
+    def absolute_rows(self) -> sparse.csr_array:
+        return abs(self.rows)
+
+    @cached_property
+    def curvature(self) -> Floats:
+        return np.asarray(self.hessian.diagonal())
+
+    @cached_property
+    def row_entries(self) -> Entries:
+        return Entries.of(self.rows)
+
+    @cached_property
+    def hessian_entries(self) -> Entries:
+        return Entries.of(self.hessian)
+
     def reduced_cost(self, point: Point) -> Floats:
-        return np.asarray(self.cost + self.hessian @ point.x + point.y @ self.rows)
+        return np.asarray(self.cost + self.hessian @ point.x + self.columns @ point.y)
 
 
 def estimate_with_piqp(program: Program, deadline: float) -> Point | None:
@@ -42,8 +77,9 @@ def estimate_with_piqp(program: Program, deadline: float) -> Point | None:
     is_equation = program.row_lower == program.row_upper
     solver = piqp.SparseSolver()
     settings = solver.settings
-    settings.eps_abs = settings.eps_duality_gap_abs = 1e-9
-    settings.eps_rel = settings.eps_duality_gap_rel = 1e-13
+    # Every program here has a solution, even where its limits leave no room and PIQP would give up.
+    settings.infeasibility_threshold = np.inf
+    settings.eps_primal_inf = settings.eps_dual_inf = 1e-300
     solver.setup(
         P=sparse.csc_matrix(program.hessian),
         c=program.cost,
@@ -55,15 +91,22 @@ def estimate_with_piqp(program: Program, deadline: float) -> Point | None:
         x_l=np.zeros(len(program.cost)),
         x_u=program.most,
     )
-    settings.max_iter = _MOST_ITERATIONS
-    set_up = monotonic()
-    if set_up + (set_up - started) * _SLOWEST_ITERATION * _MOST_ITERATIONS > deadline:
-        # PIQP has no clock, so time its start and first iteration, and allow as many as fit.
+    most_iterations, set_up = _MOST_ITERATIONS, monotonic()
+    if set_up + (set_up - started) * _SLOWEST_SOLVE > deadline:
+        # PIQP has no clock, so time its start and first iteration, which cost about the same, and allow as many as fit.
         settings.max_iter = 1
         solver.solve()
         now = monotonic()
-        settings.max_iter = int(np.clip((deadline - now) / max(now - set_up, 1e-6) * 2, 1, _MOST_ITERATIONS))
-    solver.solve()
+        most_iterations = int(np.clip(2 * (deadline - now) / max(now - set_up, 1e-6), 1, _MOST_ITERATIONS))
+    settings.max_iter = most_iterations
+    # Asked for more digits than it can reach, PIQP wanders off again; so ask for fewer then.
+    for tolerance in _TOLERANCES:
+        settings.eps_abs = settings.eps_duality_gap_abs = tolerance
+        settings.eps_rel = settings.eps_duality_gap_rel = tolerance * 1e-4
+        started = monotonic()
+        if solver.solve() == piqp.PIQP_SOLVED or 2 * monotonic() - started > deadline:
+            break
+        settings.iterative_refinement_always_enabled = True
 
     result = solver.result
     y = np.empty(len(is_equation))

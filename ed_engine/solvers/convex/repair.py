@@ -1,14 +1,58 @@
-"""A schedule that keeps every limit, from outputs that a solver did not finish."""
+"""A schedule that keeps every limit, from outputs that no solver had the time to finish."""
+
+from dataclasses import replace
 
 import numpy as np
 
 from ed_engine.model import Floats
-from ed_engine.solvers.convex.dispatch import Dispatch
+from ed_engine.solvers.convex.dispatch import EXACT_MW, Dispatch
+from ed_engine.solvers.convex.merit_order import merit_order
+from ed_engine.solvers.limits import Limits
+
+_TANGENTS = 6
 
 
-def repair(dispatch: Dispatch, output_mw: Floats) -> Floats:
-    limits = dispatch.limits.reachable()
-    output_mw = output_mw.clip(limits.lower_mw, limits.upper_mw)
-    for t in range(1, len(output_mw)):
-        output_mw[t] = np.clip(output_mw[t], output_mw[t - 1] - limits.fall_mw[t], output_mw[t - 1] + limits.rise_mw[t])
+def repair(dispatch: Dispatch, quadratic: Floats | None, target_mw: Floats, settle_up_to_mw: float) -> Floats:
+    """Follow the target as closely as the limits allow, and settle in merit order each imbalance up to a size."""
+    limits = _within_water(dispatch, target_mw)
+    output_mw = np.empty(target_mw.shape)
+    for t in range(len(output_mw)):
+        low_mw, high_mw = _room_mw(limits, output_mw, t)
+        now, mw = dispatch.during(slice(t, t + 1)), target_mw[t].clip(low_mw, high_mw)[None]
+        for _ in range(1 if quadratic is None else _TANGENTS):
+            tangent = now if quadratic is None else now.with_tangent(quadratic, mw)
+            short_mw = float(tangent.demand_mw[0] - tangent.delivered[0] @ mw[0])
+            if not EXACT_MW < abs(short_mw) <= settle_up_to_mw:
+                break
+            bounds_mw = (mw, high_mw[None]) if short_mw > 0 else (low_mw[None], mw)
+            mw = merit_order(
+                replace(tangent, limits=Limits(*bounds_mw, now.limits.rise_mw, now.limits.fall_mw))
+            ).output_mw
+        output_mw[t] = mw[0]
     return output_mw
+
+
+def _within_water(dispatch: Dispatch, target_mw: Floats) -> Limits:
+    """Reachable limits, with each budgeted plant capped by a path that its water covers."""
+    limits, water = dispatch.limits.reachable(), dispatch.water
+    if water is None:
+        return limits
+    path_mw = np.empty(target_mw.shape)
+    for t in range(len(path_mw)):
+        path_mw[t] = target_mw[t].clip(*_room_mw(limits, path_mw, t))
+    # The lowest outputs are a path too, and so is any blend of two paths.
+    least_mwh, used_mwh = dispatch.water_used_mwh(limits.lower_mw), dispatch.water_used_mwh(path_mw)
+    covered = (water.energy_mwh - least_mwh).clip(0.0) / np.maximum(used_mwh - least_mwh, EXACT_MW)
+    share = np.ones(path_mw.shape[1])
+    np.minimum.at(share, water.unit, covered)
+    upper_mw = limits.upper_mw.copy()
+    upper_mw[:, water.unit] = (limits.lower_mw + share * (path_mw - limits.lower_mw))[:, water.unit]
+    return replace(limits, upper_mw=upper_mw)
+
+
+def _room_mw(limits: Limits, output_mw: Floats, t: int) -> tuple[Floats, Floats]:
+    low_mw, high_mw = limits.lower_mw[t], limits.upper_mw[t]
+    if t == 0:
+        return low_mw, high_mw
+    before_mw = output_mw[t - 1]
+    return (before_mw - limits.fall_mw[t]).clip(low_mw, high_mw), (before_mw + limits.rise_mw[t]).clip(low_mw, high_mw)

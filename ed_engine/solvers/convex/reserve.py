@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ed_engine.model import Floats, HeldReserve, Problem
+from ed_engine.model import Flags, Floats, HeldReserve, Problem
 from ed_engine.solvers.limits import Limits
 from ed_engine.solvers.result import ROUNDING_MW
 
@@ -26,6 +26,10 @@ class ReserveRules:
             required_mw = np.maximum(required_mw, largest_mw)
         ramp_mw = fleet.ramp_up_mw_per_h * problem.horizon.hours[:, None]
         return cls(required_mw, np.where(problem.online & reserve.providers, ramp_mw, 0.0), reserve.shortfall_cost)
+
+    def holds(self, limits: Limits) -> Flags:
+        """Where a unit may be asked to hold some."""
+        return (self.most_mw > 0) & (limits.upper_mw > limits.lower_mw) & (self.required_mw > 0)[:, None]
 
     def available_mw(self, limits: Limits, output_mw: Floats) -> Floats:
         ceiling_mw = limits.upper_mw.copy()

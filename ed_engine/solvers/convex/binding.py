@@ -1,0 +1,69 @@
+"""The optimality equations of a program, once it is known which of its limits bind."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ed_engine.model import Flags, Floats
+from ed_engine.solvers.convex.program import Point, Program
+
+_RIDGE = 1e-9
+_RELATIVE_RIDGE = 1e-13  # of what a pivot is made from, so that rounding cannot swallow it
+_FLAT = 1e-12
+_LONG_ROW = 150
+
+
+class BindingSystem:
+    """A factorisation over the free columns and the binding rows.
+
+    A small ridge on the diagonal keeps it solvable under ties and redundant limits, where a step then moves as little
+    as it can. Repeating the step takes the ridge's error out again.
+    """
+
+    def __init__(self, program: Program, is_free: Flags, binds: Flags) -> None:
+        self._free, self._binding = np.flatnonzero(is_free), np.flatnonzero(binds)
+        self._shape = program.rows.shape
+        free_count, size = len(self._free), len(self._free) + len(self._binding)
+        column_place, row_place = np.cumsum(is_free) - 1, np.cumsum(binds) - 1
+        rows, hessian = program.row_entries, program.hessian_entries
+        tied, curved = binds[rows.row] & is_free[rows.column], is_free[hessian.row] & is_free[hessian.column]
+        row, column, value = row_place[rows.row[tied]], column_place[rows.column[tied]], rows.value[tied]
+
+        # With a diagonal Hessian the ridge makes pivots safe in any order. A loss matrix may be singular, or indefinite.
+        is_diagonal = bool((hessian.row == hessian.column).all() and (hessian.value >= 0).all())
+        curvature = np.abs(program.curvature[self._free])
+        column_ridge = _RIDGE * (curvature * is_diagonal < _FLAT) + _RELATIVE_RIDGE * curvature
+        pivot = np.bincount(row, value**2 / (curvature + column_ridge)[column], len(self._binding))
+        self._row_ridge = _RIDGE + _RELATIVE_RIDGE * pivot
+
+        diagonal, is_long = np.arange(size), np.bincount(row).max(initial=0) > _LONG_ROW
+        values = np.concatenate([hessian.value[curved], value, value, column_ridge, -self._row_ridge])
+        down = np.concatenate([column_place[hessian.row[curved]], row + free_count, column, diagonal])
+        across = np.concatenate([column_place[hessian.column[curved]], column, row + free_count, diagonal])
+        # Minimum degree crawls on long rows. The program's own order, which has them last, serves as well there.
+        self._factor = splu(
+            sparse.csc_array((values, (down, across)), shape=(size, size)),
+            permc_spec="NATURAL" if is_long else "MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.0 if is_diagonal else 0.01,
+            relax=1,
+            panel_size=1,
+            options={"SymmetricMode": True},
+        )
+
+    def step(self, reduced_cost: Floats, row_excess: Floats) -> Point:
+        """The change that takes both to zero."""
+        solved = self._factor.solve(-np.concatenate([reduced_cost[self._free], row_excess[self._binding]]))
+        step = Point(np.zeros(self._shape[1]), np.zeros(self._shape[0]))
+        step.x[self._free], step.y[self._binding] = solved[: len(self._free)], solved[len(self._free) :]
+        return step
+
+    def redundant_rows(self) -> Flags:
+        """The rows whose multipliers the equations leave open: only there does the ridge alone answer a nudge."""
+        nudge = np.zeros(len(self._free) + len(self._binding))
+        answer = 2 + np.sin(self._binding**2.0)  # any figures will do that have no pattern to cancel
+        for _ in range(3):
+            nudge[len(self._free) :] = self._row_ridge * answer
+            answer = self._factor.solve(nudge)[len(self._free) :]
+        is_redundant = np.zeros(self._shape[0], dtype=bool)
+        is_redundant[self._binding] = np.abs(answer) > 1e-7
+        return is_redundant

@@ -1,0 +1,161 @@
+"""Mehrotra's interior-point method for a dispatch that only ramps tie together, with one cost piece per unit."""
+
+from time import monotonic
+from typing import NamedTuple
+
+import numpy as np
+
+from ed_engine.model import Floats
+from ed_engine.solvers.convex.chains import BalancedChains, Chains
+from ed_engine.solvers.convex.dispatch import Dispatch
+from ed_engine.solvers.convex.formulation import Formulation
+from ed_engine.solvers.convex.program import Point
+
+_MOST_ITERATIONS = 80
+_CONVERGED = 1e-10
+_PRICE_SURPRISE = 30
+_SOFTNESS = 1e-11  # keeps the steps finite where limits leave no room between them, as a zero ramp does
+
+
+def suits_chains(dispatch: Dispatch) -> bool:
+    pieces, intervals, _ = dispatch.blocks.width_mw.shape
+    return pieces == 1 and intervals > 1 and not (dispatch.reserve or dispatch.water or dispatch.curvature)
+
+
+class _Step(NamedTuple):
+    x: Floats
+    price: Floats
+    slack: Floats
+    force: Floats
+
+
+class _Search:
+    """x is MW above the lower limits, as [unit, interval].
+
+    `slack` and `force` (its multiplier) are flat: the lower, upper, rise and fall limits on x, and then the unserved and
+    surplus power, which are their own slack.
+    """
+
+    def __init__(self, dispatch: Dispatch, cost_scale: float, price_scale: float) -> None:
+        limits, weight = dispatch.limits, dispatch.hours / cost_scale
+        width_mw, first_cost, cost_rise = (np.ascontiguousarray(table[0].T) for table in dispatch.blocks)
+        self.cost, self.cost_rise = first_cost * weight, cost_rise * weight
+        self.delivered = np.ascontiguousarray(dispatch.delivered.T)
+        self.wanted_mw = dispatch.demand_mw - np.vecdot(dispatch.delivered, limits.lower_mw)
+        self.penalty = dispatch.lost_load_cost * weight
+        self._shape = (4, *width_mw.shape)
+        self._size = 4 * width_mw.size
+
+        # A step without a limit gets one that it cannot reach, so that all arrays keep their shape.
+        self.room_mw = np.zeros(self._size + 2 * len(weight))
+        _, upper, rise, fall = self.of_units(self.room_mw)
+        upper[:] = width_mw
+        typical_mw = float(width_mw.mean()) or 1.0
+        rise[:] = fall[:] = 2 * width_mw.max(axis=1, keepdims=True) + typical_mw
+        shift_mw = np.diff(limits.lower_mw, axis=0)
+        rise[:, :-1] = np.minimum(rise[:, :-1], (limits.rise_mw[1:] - shift_mw).T)
+        fall[:, :-1] = np.minimum(fall[:, :-1], (limits.fall_mw[1:] + shift_mw).T)
+
+        self.x, self.price = width_mw / 2, np.minimum(dispatch.hours / dispatch.hours.mean(), self.penalty / 2)
+        self.slack = np.maximum(self.room_mw - self._levels(self.x, 0.0), 0.2 * typical_mw)
+        mean = 0.25 * typical_mw * price_scale
+        self.force = mean / self.slack
+        self.of_balance(self.force)[:] = self.penalty - self.price, self.penalty + self.price
+        self.of_balance(self.slack)[:] = mean / self.of_balance(self.force)
+
+    def of_units(self, flat: Floats) -> Floats:
+        return flat[: self._size].reshape(self._shape)
+
+    def of_balance(self, flat: Floats) -> Floats:
+        return flat[self._size :].reshape(2, -1)
+
+    def advance(self) -> bool:
+        """Take one predictor-corrector step; False when there is none left to take."""
+        slack, force = self.slack, self.force
+        product = slack * force
+        mean = float(product.mean())
+        if not mean > _CONVERGED:
+            return False
+        inverse = 1 / (slack + _SOFTNESS * force)
+        stiffness = force * inverse
+        (lower, upper, rise, fall), give = self.of_units(stiffness), 1 / self.of_balance(stiffness)
+        chains = Chains(self.cost_rise + lower + upper + _SOFTNESS, rise + fall)
+        system = BalancedChains(chains, self.delivered, give[0] + give[1])
+        if system.is_singular:
+            return False
+
+        unbalanced_mw = self.of_balance(slack)
+        excess_mw = self._levels(self.x, unbalanced_mw) + slack - self.room_mw
+        missing_mw = (
+            self.wanted_mw - np.einsum("it,it->t", self.delivered, self.x) - unbalanced_mw[0] + unbalanced_mw[1]
+        )
+        profit = self.delivered * self.price - self.cost - self.cost_rise * self.x
+        unbalanced_profit = _SIGNS * self.price - self.penalty
+        pushed = force + stiffness * excess_mw
+
+        def newton(product_change: Floats) -> _Step:
+            held = pushed + product_change * inverse
+            unpriced_mw = give * (unbalanced_profit + self.of_balance(held))
+            x, price = system.solve(profit - self._pull(held), missing_mw - unpriced_mw[0] + unpriced_mw[1])
+            levels = self._levels(x, unpriced_mw + give * _SIGNS * price)
+            force_step = held - force + stiffness * levels
+            return _Step(x, price, _SOFTNESS * force_step - excess_mw - levels, force_step)
+
+        trial = newton(-product)
+        primal, dual = _longest(slack, trial.slack), _longest(force, trial.force)
+        left = float((slack + primal * trial.slack) @ (force + dual * trial.force)) / len(slack) / mean
+        step = newton(mean * left**3 - product - trial.slack * trial.force)
+        nearly = 1 - min(0.01, max(left, 1e-4))
+        primal, dual = nearly * _longest(slack, step.slack), nearly * _longest(force, step.force)
+        self.x += primal * step.x
+        self.slack += primal * step.slack
+        self.price += dual * step.price
+        self.force += dual * step.force
+        return True
+
+    def _levels(self, x: Floats, unbalanced_mw: Floats | float) -> Floats:
+        """The left-hand side of every limit."""
+        flat = np.empty(len(self.room_mw))
+        lower, upper, rise, fall = self.of_units(flat)
+        np.negative(x, out=lower)
+        upper[:] = x
+        np.subtract(x.ravel()[1:], x.ravel()[:-1], out=rise.ravel()[:-1])
+        rise[:, -1] = 0.0
+        np.negative(rise, out=fall)
+        self.of_balance(flat)[:] = -unbalanced_mw
+        return flat
+
+    def _pull(self, force: Floats) -> Floats:
+        """The transpose of `_levels`: what the limits' forces add to each unit's marginal cost."""
+        lower, upper, rise, fall = self.of_units(force)
+        on_step = rise - fall
+        on_step[:, -1] = 0.0
+        pull: Floats = upper - lower - on_step
+        pull.ravel()[1:] += on_step.ravel()[:-1]
+        return pull
+
+
+_SIGNS = np.array([[1.0], [-1.0]])  # of unserved and surplus power in the balance
+
+
+def estimate_with_chains(formulation: Formulation, deadline: float) -> Point | None:
+    """The last iterate, converged or not; None if there is no time for one."""
+    if monotonic() > deadline:
+        return None
+    dispatch, cost_scale = formulation.dispatch, formulation.cost_scale
+    search = _Search(dispatch, cost_scale, price_scale=1.0)
+    expects_shortfall = False
+    for _ in range(_MOST_ITERATIONS):
+        if monotonic() > deadline or not search.advance():
+            break
+        if not expects_shortfall and np.abs(search.price).max() > _PRICE_SURPRISE:
+            # Forces grow only slowly, so a start on the scale of the penalty is the shorter way from here.
+            search, expects_shortfall = _Search(dispatch, cost_scale, float(search.penalty.max())), True
+    _, _, rise, fall = search.of_units(search.force)
+    step_force = np.roll((rise - fall).T, 1, axis=0)
+    return formulation.point(search.x.T[None], search.of_balance(search.slack), -search.price, step_force)
+
+
+def _longest(positive: Floats, step: Floats) -> float:
+    """The share of a step that keeps everything at or above zero."""
+    return 1 / max(-float((step / positive).min()), 1.0)
