@@ -10,8 +10,6 @@ from ed_engine.inputs.matpower.tables import LOAD_BUS, REFERENCE_BUS, Table, ref
 from ed_engine.model import Flags, Floats, InputError, Ints
 from ed_engine.model.network import Branches, Buses, Network
 
-_MOST_NAMED = 8
-
 
 def read_network(path: Path, unit_buses: Mapping[str, float], hydro_buses: Mapping[str, float]) -> Network:
     """Both mappings give each plant's bus number, in the problem's order, and NaN where the user gave none."""
@@ -178,7 +176,7 @@ def _named(bus_numbers: Floats) -> str:
     return ("bus " if len(bus_numbers) == 1 else "buses ") + some_of(f"{number:.0f}" for number in bus_numbers)
 
 
-def some_of(names: Iterable[str]) -> str:
+def some_of(names: Iterable[str], most: int = 8) -> str:
     listed = list(names)
-    more = f" and {len(listed) - _MOST_NAMED} more" if len(listed) > _MOST_NAMED else ""
-    return ", ".join(listed[:_MOST_NAMED]) + more
+    more = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + more

@@ -70,4 +70,5 @@ def _branch_admittance_mva(network: Network) -> Phasors:
     series = 1 / (branches.resistance_pu + 1j * branches.reactance_pu)
     at_end = series + 0.5j * branches.charging_pu
     tap = branches.tap_ratio * np.exp(1j * branches.shift_rad)
-    return network.base_mva * np.array([[at_end / np.abs(tap) ** 2, -series / tap.conj()], [-series / tap, at_end]])
+    per_unit = [[at_end / np.abs(tap) ** 2, -series / tap.conj()], [-series / tap, at_end]]
+    return np.asarray(network.base_mva * np.array(per_unit))

@@ -42,14 +42,14 @@ class LoadFlow:
         self.equations = Equations(network)
         self.plant_bus = np.concatenate([network.unit_bus, network.hydro_bus])
         buses = network.buses
-        self._fixed_mva = buses.fixed_mw + 1j * buses.fixed_mvar
+        self._fixed_mva: Phasors = buses.fixed_mw + 1j * buses.fixed_mvar
         self._load_share = (buses.load_mw + 1j * buses.load_mvar) / buses.load_mw.sum()
         self._rounding_mw = 4 * np.finfo(float).eps * abs(self.equations.admittance).sum(axis=1)
 
     def serving(self, output_mw: Floats, online: Flags, near: Flow | None = None) -> Flow | None:
         """Keep every plant's output, and scale the loads to what arrives. None if it diverges."""
         generation_mw, holds = self._by_bus(output_mw), self.network.holds_voltage(online)
-        found = self._solve(generation_mw + self._fixed_mva, self._load_share, holds, near)
+        found = self._solve(self._fixed_mva + generation_mw, self._load_share, holds, near)
         if found is None:
             return None
         voltage, served_mw, factors = found
@@ -63,7 +63,8 @@ class LoadFlow:
     def meeting(self, load_mw: float, output_mw: Floats, online: Flags, slack_share: Floats) -> Flow | None:
         """Keep the load, and let the plants make up the balance in the shares given. None if it diverges."""
         fed_mva = self._by_bus(output_mw) + self._fixed_mva - load_mw * self._load_share
-        found = self._solve(fed_mva, -self._by_bus(slack_share) + 0j, self.network.holds_voltage(online), None)
+        slack_mva = -self._by_bus(slack_share).astype(np.complex128)
+        found = self._solve(fed_mva, slack_mva, self.network.holds_voltage(online), None)
         return found and self.serving(output_mw + found[1] * slack_share, online)
 
     def reactive_mvar(self, flow: Flow) -> Floats:

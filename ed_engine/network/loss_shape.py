@@ -47,8 +47,8 @@ def tangent_margin_mw(load_flow: LoadFlow, flow: Flow) -> float | None:
 
 def _lifts_mw(form: sparse.csr_array, holds: Flags) -> Iterator[Floats]:
     """Candidates, the smallest first. The last outweighs the form's negative part, seen from the held buses."""
-    yield _LEAST_LIFT_MW * holds
-    lift_mw = _SAFE_LIFT_MW * holds
+    yield np.where(holds, _LEAST_LIFT_MW, 0.0)
+    lift_mw = np.where(holds, _SAFE_LIFT_MW, 0.0)
     among_free = form[~holds][:, ~holds]
     if holds.sum() <= _MOST_LIFTED_BUSES and _is_positive_definite(among_free):
         coupling = form[~holds][:, holds].toarray()

@@ -1,6 +1,6 @@
 """A case from a MATPOWER file: its generators, their costs, and its load as a steady demand."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,12 @@ import pandas as pd
 from ed_engine.inputs.importers.imported import ImportedCase
 from ed_engine.inputs.matpower import MatpowerCase, read_matpower
 from ed_engine.inputs.network import build_network, some_of
-from ed_engine.model import CostPiece, Flags, Floats, InputError
+from ed_engine.model import CostPiece, Flags, Floats, InputError, Ints
 
 _PIECEWISE, _POLYNOMIAL = 1, 2
 _FIRST_COST_COLUMN = 4
 _ROUNDING = 1e-6  # of a cost
+_MOST_LISTED = 100
 _START = "2025-01-06T00:00"
 _NETWORK_FILE = "network.m"
 _DESCRIPTIVE_FIELDS = ("version", "areas", "bus_name", "branch_name", "gentype", "genfuel")
@@ -61,7 +62,7 @@ def import_matpower(path: Path) -> ImportedCase:
     return ImportedCase(settings, tables, notes)
 
 
-def _units(case: MatpowerCase, rows: Sequence[int], load_mw: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _units(case: MatpowerCase, rows: Ints, load_mw: float) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The units table, and the pieces of every cost that it cannot hold."""
     gen, units, curves, problems = case.gen, [], [], []
     for row in rows:
@@ -167,7 +168,7 @@ def _left_out(case: MatpowerCase, is_unit: Flags) -> Iterator[str]:
         (is_unit & case.gencost[: len(runs), 1:3].any(axis=1), "Left out: the start-up and shut-down costs of {}."),
     ):
         if chosen.any():
-            yield sentence.format(some_of(np.array(case.generator_names)[chosen]))
+            yield sentence.format(some_of(np.array(case.generator_names)[chosen], _MOST_LISTED))
     if len(case.gencost) > len(runs):
         yield "Left out: the costs of reactive power, in the second half of mpc.gencost."
     if (isolated_mw := case.bus["PD"][~case.is_connected(case.bus["BUS_I"])]).any():
