@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ed_engine.model import Flags, Floats, Problem
+from ed_engine.model import Flags, Floats, Ints, Problem
 from ed_engine.solvers.limits import Limits
 
 
@@ -37,7 +37,7 @@ class Layout(NamedTuple):
     def during(self, span: slice) -> "Layout":
         return Layout(self.moves[span], self.rises[span], self.falls[span])
 
-    def unknowns(self) -> np.ndarray:
+    def unknowns(self) -> Ints:
         """How many there are in each interval."""
         return np.asarray(4 + (2 * self.moves + self.rises + self.falls).sum(axis=1))
 
@@ -70,9 +70,10 @@ class Conditions:
         return np.asarray(self.matrix @ z + self.offset + 2 * price * bent - self.in_balance @ (z * bent))
 
     def jacobian(self, z: Floats) -> sparse.csr_array:
+        """At a negative price the loss bends the problem the wrong way, so there that term is left out."""
         if not self.bend.nnz:
             return self.matrix
-        price = self.in_balance.T @ z
+        price = np.maximum(self.in_balance.T @ z, 0.0)
         marginal_loss = self.in_balance * (2 * self.bend @ z)
         return self.matrix + self.bend * (2 * price[:, None]) + marginal_loss.T - marginal_loss
 

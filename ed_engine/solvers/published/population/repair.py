@@ -3,8 +3,7 @@
 import numpy as np
 
 from ed_engine.model import Flags, Floats
-from ed_engine.solvers.published.population.bands import TOUCHING_MW
-from ed_engine.solvers.published.population.space import WHOLE_HORIZON, Space, over_units, times
+from ed_engine.solvers.published.population.space import TOUCHING_MW, WHOLE_HORIZON, Space, over_units, times
 
 Window = tuple[Floats, Floats]
 
@@ -83,7 +82,7 @@ def _nearest_band(space: Space, span: slice, output_mw: Floats, reach: Window) -
     for band_low_mw, band_high_mw in zip(space.bands.lower_mw[:, span], space.bands.upper_mw[:, span], strict=True):
         from_mw, to_mw = np.maximum(band_low_mw, reach[0]), np.minimum(band_high_mw, reach[1])
         distance_mw = np.maximum(from_mw - output_mw, output_mw - to_mw)
-        is_nearer = (distance_mw < least_mw) & (from_mw <= to_mw + 2 * TOUCHING_MW)
+        is_nearer = (distance_mw < least_mw) & (from_mw <= to_mw + TOUCHING_MW)
         least_mw = np.where(is_nearer, distance_mw, least_mw)
         low_mw, high_mw = np.where(is_nearer, from_mw, low_mw), np.where(is_nearer, to_mw, high_mw)
     return low_mw, high_mw
@@ -92,7 +91,7 @@ def _nearest_band(space: Space, span: slice, output_mw: Floats, reach: Window) -
 def _share_in_turn(
     space: Space, span: slice, output_mw: Floats, window: Window, aim_mw: Floats, goes_before: Floats
 ) -> Floats:
-    """One unit after another takes all that it can of the imbalance, so most stay on the limit or valve point they found."""
+    """Units take the imbalance in turn, each all that it can, so most stay on the limit or valve point they found."""
     need_mw = (space.short_mw(output_mw, span) - aim_mw)[..., None]
     room_mw = np.where(need_mw > 0, window[1], window[0]) - output_mw
     share = 1.0 if space.problem.losses.is_fixed else np.maximum(space.delivered_share(output_mw, span), 1e-6)
@@ -102,7 +101,7 @@ def _share_in_turn(
 
 
 def share_by_room(space: Space, span: slice, output_mw: Floats, window: Window, aim_mw: Floats) -> Floats:
-    """Move every unit the same part of the way to its limit. The loss is quadratic in that part, so one root balances."""
+    """Move every unit the same part of the way to its limit. The loss is quadratic in it, so one root balances."""
     need_mw = space.short_mw(output_mw, span) - aim_mw
     room_mw = np.where(need_mw[..., None] > 0, window[1], window[0]) - output_mw
     quadratic = space.problem.losses.quadratic

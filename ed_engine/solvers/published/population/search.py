@@ -54,7 +54,8 @@ def solve_by_population(problem: Problem, progress: Progress | None) -> Solution
         f"{settings.method} reached the time limit after {done:,} of {planned:,} generations, so the same seed may "
         "give another schedule next time. Raise time_limit to let it finish."
     )
-    return build_solution(problem, output_mw, marginal_price(space, output_mw), notes=(stopped,) * (done < planned))
+    notes = space.notes + ((stopped,) if done < planned else ())
+    return build_solution(problem, output_mw, marginal_price(space, output_mw), notes=notes)
 
 
 def generations(space: Space) -> Iterator[Generation]:

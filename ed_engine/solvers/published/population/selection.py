@@ -8,8 +8,7 @@ ramps, and the cheaper is kept in each stretch. With one interval, or no ramps, 
 import numpy as np
 
 from ed_engine.model import Flags, Floats
-from ed_engine.solvers.published.population.bands import TOUCHING_MW
-from ed_engine.solvers.published.population.space import Population, Space
+from ed_engine.solvers.published.population.space import TOUCHING_MW, Population, Space
 
 
 def fitter(space: Space, holders: Population, rivals: Population) -> Population:

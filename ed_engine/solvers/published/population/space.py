@@ -6,19 +6,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ed_engine.model import Floats, Problem
-from ed_engine.solvers.limits import Limits, operating_limits
-from ed_engine.solvers.published.population.bands import Bands, viable_bands
+from ed_engine.model import Floats, Ints, Problem
+from ed_engine.solvers.limits import Limits
+from ed_engine.solvers.nonconvex.paths import find_paths
 from ed_engine.solvers.result import ROUNDING_MW
 
 WHOLE_HORIZON = slice(None)
+TOUCHING_MW = 1e-8  # a limit missed by less than this is met, but for rounding
+
+
+class Bands(NamedTuple):
+    """Where each unit may run, between its zones, as [band, interval, unit]. One with fewer bands repeats its last.
+
+    From any output in a band, a ramp leads to some band of the next interval, and of the one before.
+    """
+
+    lower_mw: Floats
+    upper_mw: Floats
 
 
 class Population(NamedTuple):
     output_mw: Floats  # [member, interval, unit]
     fitness: Floats  # [member, interval]; lower is better
 
-    def take(self, members: slice | list[int] | np.ndarray) -> "Population":
+    def take(self, members: slice | Ints) -> "Population":
         return Population(self.output_mw[members], self.fitness[members])
 
 
@@ -34,11 +45,16 @@ class Space:
     problem: Problem
     limits: Limits
     bands: Bands
+    notes: tuple[str, ...]
 
     @classmethod
     def of(cls, problem: Problem) -> "Space":
-        limits = operating_limits(problem)
-        return cls(problem, limits, viable_bands(problem, limits))
+        paths = find_paths(problem)
+        count = max((len(bands) for path in paths.stretches.values() for bands in path), default=1)
+        edges_mw = np.repeat(np.stack([paths.limits.lower_mw, paths.limits.upper_mw])[:, None], count, axis=1)
+        for unit, path in paths.stretches.items():
+            edges_mw[..., unit] = np.array([bands + bands[-1:] * (count - len(bands)) for bands in path]).T
+        return cls(problem, paths.limits, Bands(*edges_mw), paths.notes)
 
     @property
     def lower_mw(self) -> Floats:

@@ -1,0 +1,1 @@
+"""All methods side by side: the figures, and their page."""
