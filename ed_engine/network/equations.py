@@ -29,6 +29,8 @@ class Equations:
         entries = self.admittance.tocoo()
         self._row, self._column = entries.coords
         self._diagonal = np.flatnonzero(self._row == self._column)
+        self._mirror = np.lexsort((self._row, self._column))  # the pattern is symmetric
+
         row, column, last = self._row, self._column, 2 * count
         rows = np.concatenate([row, row, row + count, row + count, np.arange(last), [last]])
         columns = np.concatenate([column, column + count] * 2 + [np.full(last, last), [network.reference_bus]])
@@ -42,6 +44,13 @@ class Equations:
         """At the busier end."""
         at_ends = voltage[self._ends]
         return np.asarray(np.abs(at_ends * (self._of_branches * at_ends).sum(axis=1)).max(axis=0))
+
+    def hermitian_form(self, weights: Phasors, diagonal: Floats) -> sparse.csc_array:
+        """M such that Vᴴ·M·V = Σ Re(weights)·P + Im(weights)·Q + diagonal·|V|², for injections P and Q."""
+        weighed = weights[self._row] * self.admittance.data
+        by_column = (weighed[self._mirror] + weighed.conj()) / 2
+        by_column[self._diagonal] += diagonal
+        return sparse.csc_array((by_column, self.admittance.indices, self.admittance.indptr), self.admittance.shape)
 
     def jacobian(self, voltage: Phasors, holds: Flags, slack_mva: Phasors) -> sparse.csc_array:
         """`slack_mva` is what each bus draws per MW of slack. The next call overwrites the matrix."""

@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ed_engine.model import Flags, Floats
+from ed_engine.model import Floats
 from ed_engine.network.load_flow import Flow, LoadFlow
 
 # More weight on a held |V|², which is the same in every solution, lifts M, and the tangent drops by as much.
@@ -37,37 +37,37 @@ def curvature_per_mw(load_flow: LoadFlow, flow: Flow) -> Floats:
 
 def tangent_margin_mw(load_flow: LoadFlow, flow: Flow) -> float | None:
     """The most by which the loss of any dispatch can lie below this flow's tangent. None if there is no proof."""
-    form = _form(load_flow, flow)
-    for lift_mw in _lifts_mw(form, flow.holds):
-        lifted = form + sparse.diags_array(lift_mw)
+    for lift_mw in _lifts_mw(load_flow, flow):
+        lifted = _form(load_flow, flow, lift_mw)
         if _is_positive_definite(lifted):
             return float(np.vdot(flow.voltage, lifted @ flow.voltage).real)
     return None
 
 
-def _lifts_mw(form: sparse.csr_array, holds: Flags) -> Iterator[Floats]:
+def _lifts_mw(load_flow: LoadFlow, flow: Flow) -> Iterator[Floats]:
     """Candidates, the smallest first. The last outweighs the form's negative part, seen from the held buses."""
+    holds = flow.holds
     yield np.where(holds, _LEAST_LIFT_MW, 0.0)
-    lift_mw = np.where(holds, _SAFE_LIFT_MW, 0.0)
+    form, lift_mw = _form(load_flow, flow), np.where(holds, _SAFE_LIFT_MW, 0.0)
     among_free = form[~holds][:, ~holds]
     if holds.sum() <= _MOST_LIFTED_BUSES and _is_positive_definite(among_free):
         coupling = form[~holds][:, holds].toarray()
-        reduced = form[holds][:, holds].toarray() - coupling.conj().T @ splu(among_free.tocsc()).solve(coupling)
+        reduced = form[holds][:, holds].toarray() - coupling.conj().T @ splu(among_free).solve(coupling)
         bends, directions = np.linalg.eigh(reduced)
         lift_mw[holds] += np.abs((directions * np.minimum(bends, 0.0)) @ directions.conj().T).sum(axis=1)
     yield lift_mw
 
 
-def _form(load_flow: LoadFlow, flow: Flow) -> sparse.csr_array:
-    weighed = sparse.diags_array(flow.delivered) @ load_flow.equations.admittance
-    form = (weighed + weighed.conj().T) / 2
-    return form - sparse.diags_array(np.where(flow.holds, (form @ flow.voltage / flow.voltage).real, 0.0))
+def _form(load_flow: LoadFlow, flow: Flow, lift_mw: Floats | float = 0.0) -> sparse.csc_array:
+    unheld = load_flow.equations.hermitian_form(flow.delivered, np.zeros(len(flow.holds)))
+    held_mw = np.where(flow.holds, -(unheld @ flow.voltage / flow.voltage).real, 0.0)
+    return load_flow.equations.hermitian_form(flow.delivered, held_mw + lift_mw)
 
 
-def _is_positive_definite(matrix: sparse.csr_array) -> bool:
+def _is_positive_definite(matrix: sparse.csc_array) -> bool:
     """Elimination down the diagonal of a Hermitian matrix has pivots with the signs of its eigenvalues."""
     try:
-        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+        factors = splu(matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.0, options={"SymmetricMode": True})
     except RuntimeError:  # singular
         return False
     return bool((factors.perm_r == factors.perm_c).all() and (factors.U.diagonal().real > 0).all())

@@ -71,6 +71,16 @@ def test_no_dispatch_loses_less_than_the_proven_tangent(tmp_path, make_grid):
         assert flow.loss_mw >= base.loss_mw + base.loss_per_mw @ step_mw - margin_mw
 
 
+def test_a_grid_in_which_every_bus_holds_its_voltage_is_bounded_too(tmp_path):
+    text = TWO_BUSES.replace("\t2\t1\t100", "\t2\t2\t100").replace("0.05\t0", "-0.01\t0.1")
+    text = text.replace("300\t10;", "300\t10;\n2 0 0 50 -50 1 100 1 0 0;")
+    load_flow = LoadFlow(two_bus_problem(tmp_path, text).network)
+    # With the two voltages opposed, 2 p.u. lies across the branch, and its negative resistance makes the most power.
+    most_made_mw = 100 * 0.01 * 2**2 / (0.01**2 + 0.1**2)
+    margin_mw = tangent_margin_mw(load_flow, load_flow.serving(np.array([0.0]), np.ones(1, bool)))
+    assert margin_mw == pytest.approx(most_made_mw, rel=0.02)
+
+
 def test_lossless_transformers_cost_the_proof_part_of_the_loss(tmp_path):
     load_flow, base = solved(tmp_path, case39())
     assert 1 < tangent_margin_mw(load_flow, base) < base.loss_mw

@@ -23,7 +23,7 @@ _MOST_DIVERGED_ROUNDS = 5
 _MOST_ROUNDS = 40
 # Of the time then left. A search's first round only finds the neighbourhood, and what the last leaves is for the bound.
 _SEARCH_SHARES = (0.2, 0.4, 0.4, 0.4, 0.4)
-_CLOSING_SWEEPS = 6  # settling, the proof and the warnings take about as long as this many load flows of the horizon
+_CLOSING_SWEEPS = 5  # settling, the proof and the warnings take about as long as this many load flows of the horizon
 
 
 class _Round(NamedTuple):
