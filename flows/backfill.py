@@ -37,6 +37,7 @@ def backfill(
     workers: int = 1,
     dask: str | None = None,
     force: bool = False,
+    method: str | None = None,
 ) -> Any:
     """Dispatch each day of a range, skipping those that are current.
 
@@ -48,8 +49,9 @@ def backfill(
         workers: How many processes solve side by side.
         dask: The address of a Dask scheduler to solve on instead.
         force: Write a new revision of every day.
+        method: By default the case's.
     """
-    case = load_case(case_file)
+    case = load_case(case_file).with_method(method)
     result = steps.backfill(
         case,
         store_of(case, store),

@@ -39,6 +39,7 @@ def day_ahead(
     unattended: bool = False,
     force: bool = False,
     report: bool = True,
+    method: str | None = None,
 ) -> Any:
     """Dispatch one day, audit it, and publish it.
 
@@ -49,10 +50,11 @@ def day_ahead(
         unattended: Fill in missed days first, and wait for late files.
         force: Write a new revision even if the day is current.
         report: End with the day's report.
+        method: By default the case's.
     """
     path = find_case_file(case_file)
     day = day or day_ahead_of(flow_run.scheduled_start_time, read_settings(path).timezone)
-    job = DayAhead(path, Path(store) if store else None, TASKS, logged_progress())
+    job = DayAhead(path, Path(store) if store else None, TASKS, logged_progress(), method)
     result = job.run(day, unattended=unattended, force=force, report=report)
     is_short = any(record.is_short for record in (*result.filled_in, result.run.record))
     return finish(result, summarise_day(result), is_short=is_short, case_file=path)

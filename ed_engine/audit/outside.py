@@ -23,7 +23,7 @@ class Declared:
 
 
 def audit_outputs(
-    problem: Problem, output_mw: Floats, declared: Declared | None = None, network_loss_mw: Floats | None = None
+    problem: Problem, output_mw: Floats, loss_mw: Floats, declared: Declared | None
 ) -> tuple[Floats, list[Finding]]:
     """The cost per [interval, unit], and every rule that the outputs break. Each day may have been planned apart."""
     zeros = np.zeros(len(problem.horizon))
@@ -46,7 +46,7 @@ def audit_outputs(
         output_mw=output_mw,
         online=online,
         cost=cost,
-        loss_mw=physics.loss_mw(problem, output_mw) if network_loss_mw is None else network_loss_mw,
+        loss_mw=loss_mw,
         unserved_mw=declared.unserved_mw,
         surplus_mw=declared.surplus_mw,
         price=zeros,

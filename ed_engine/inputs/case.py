@@ -109,7 +109,10 @@ class Case:
         problems.raise_if_any()
         return Span(horizon, min(extremes_mw), max(extremes_mw), problem)
 
-    def with_method(self, method: str) -> "Case":
+    def with_method(self, method: str | None) -> "Case":
+        """None keeps the case's own."""
+        if method is None:
+            return self
         dispatch = self.settings.dispatch.model_copy(update={"method": method})
         return replace(self, settings=self.settings.model_copy(update={"dispatch": dispatch}))
 

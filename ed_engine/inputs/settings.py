@@ -174,6 +174,7 @@ class CaseSettings(Section):
     name: Annotated[str, Field(min_length=1, max_length=200)]
     timezone: Annotated[str, AfterValidator(_known_zone)]
     currency: str = ""
+    notes: tuple[str, ...] = ()  # assumptions for the report to state
     interval: Annotated[Seconds, AfterValidator(check_interval)] | None = None
     units: UnitsSection
     demand: DemandSection

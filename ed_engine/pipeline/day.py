@@ -24,9 +24,9 @@ UNATTENDED_RETRY_FOR_S = HOUR_S
 log = logging.getLogger(__name__)
 
 
-def await_demand(case_file: Path, day: date, patience: Patience) -> Ingested:
+def await_demand(load: Callable[[], Case], day: date, patience: Patience) -> Ingested:
     """Read the files afresh on each try. A forecast stands in only when the waiting is over."""
-    return patience.run(lambda is_last: ingest_demand(load_case(case_file), day, may_forecast=is_last))
+    return patience.run(lambda is_last: ingest_demand(load(), day, may_forecast=is_last))
 
 
 def report_day(case: Case, store: Store, day: date) -> tuple[Path, Path]:
@@ -40,7 +40,7 @@ def report_day(case: Case, store: Store, day: date) -> tuple[Path, Path]:
 class Steps:
     """The steps of a day. A flow swaps in the same functions as tasks."""
 
-    ingest_demand: Callable[[Path, date, Patience], Ingested] = await_demand
+    ingest_demand: Callable[[Callable[[], Case], date, Patience], Ingested] = await_demand
     fix_hydro: Callable[[Ingested], Job] = fix_hydro
     dispatch: Callable[[Job, Progress | None], Dispatched] = dispatch
     audit: Callable[[Dispatched], Run] = audit_run
@@ -66,6 +66,7 @@ class DayAhead:
     store_folder: Path | None = None
     steps: Steps = field(default_factory=Steps)
     progress: Progress | None = None
+    method: str | None = None
 
     def run(self, day: date, *, unattended: bool = False, force: bool = False, report: bool = True) -> DayResult:
         """An unattended run first fills in missed days, and waits for late files even if the case sets no time."""
@@ -76,7 +77,7 @@ class DayAhead:
         store = Store.beside(self.case_file, self.store_folder)
         missed = patience.run(lambda _: missed_days(store, day, schedule.catch_up_days)) if unattended else []
         filled_in, left_missing = self._fill_in(missed)
-        ingested = self.steps.ingest_demand(self.case_file, day, patience)
+        ingested = self.steps.ingest_demand(self._load, day, patience)
         if left_missing:  # the file that was waited for may have brought their rows too
             filled_in, left_missing = self._fill_in(missed)
         for warning in warnings_of(ingested.case):
@@ -85,6 +86,9 @@ class DayAhead:
         result = patience.run(lambda _: self._publish(ingested.case, day, job, force=force))
         reports = patience.run(lambda _: self.steps.report(result.case, result.store, day)) if report else ()
         return replace(result, filled_in=filled_in, left_missing=left_missing, reports=reports)
+
+    def _load(self) -> Case:
+        return load_case(self.case_file).with_method(self.method)
 
     def _publish(self, case: Case, day: date, job: Job, *, force: bool = False) -> DayResult:
         store = store_of(case, self.store_folder)
@@ -104,7 +108,7 @@ class DayAhead:
         for day in missed:
             log.info(f"Filling in {day} first, which was missed.")
             try:
-                case = case or load_case(self.case_file)
+                case = case or self._load()
                 filled_in.append(self._publish(case, day, job_for(case, day)).run.record)
             except (DispatchError, OSError) as error:
                 left_missing.append(f"{day} was missed, and could not be filled in: {error}")

@@ -25,6 +25,7 @@ class Checked:
     problem: Problem
     output_mw: Floats  # [interval, unit]
     cost: Floats
+    loss_mw: Floats  # [interval]
     findings: list[Finding]
     notes: list[str]
     declared: Declared | None
@@ -83,17 +84,21 @@ def _check(case: Case, path: Path, stretch: _Stretch) -> Checked:
     problem, findings = _with_own_hydro(case, horizon, given)
     problem = replace(problem, start=_start(case, problem, stretch, output_mw))
 
-    loss_mw = None
-    if problem.network:
-        from ed_engine.network import network_loss_mw
-
-        loss_mw = network_loss_mw(problem, output_mw)
+    loss_mw = _loss_mw(problem, output_mw)
     declared = stretch.own.declared(plants.units) if stretch.own else None
-    cost, broken = audit_outputs(problem, output_mw, declared, loss_mw)
+    cost, broken = audit_outputs(problem, output_mw, loss_mw, declared)
     known = {name.casefold() for name in given}
     ignored = [name for name in stretch.output_mw if name.casefold() not in known]
     notes = [f"{path.name}: not plants of this case, and left out: {', '.join(ignored)}."] if ignored else []
-    return Checked(problem, output_mw, cost, findings + broken, notes, declared)
+    return Checked(problem, output_mw, cost, loss_mw, findings + broken, notes, declared)
+
+
+def _loss_mw(problem: Problem, output_mw: Floats) -> Floats:
+    if not problem.network:
+        return problem.losses.at(output_mw)
+    from ed_engine.network import network_loss_mw
+
+    return network_loss_mw(problem, output_mw)
 
 
 def _by_plant(stretch: _Stretch, plants: tuple[str, ...]) -> dict[str, Floats]:

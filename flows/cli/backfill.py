@@ -4,7 +4,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from flows.cli.options import DONE, UNBALANCED, CaseFile, FirstDay, Force, LastDay, StoreFolder, UsePrefect
+from flows.cli.options import DONE, UNBALANCED, CaseFile, FirstDay, Force, LastDay, Method, StoreFolder, UsePrefect
 from flows.cli.orchestration import prefect_if_wanted
 from flows.cli.terminal import print_summary, show
 
@@ -17,6 +17,7 @@ def backfill(
     out: StoreFolder = None,
     workers: int = 1,
     dask: str | None = None,
+    method: Method = None,
     force: Force = False,
     prefect: UsePrefect = None,
 ) -> int:
@@ -43,9 +44,9 @@ def backfill(
         if as_flow:
             from flows.backfill import backfill as backfill_flow
 
-            result = backfill_flow(str(case_file), start, end, str(out) if out else None, workers, dask, force)
+            result = backfill_flow(str(case_file), start, end, str(out) if out else None, workers, dask, force, method)
         else:
-            loaded = load_case(case_file)
+            loaded = load_case(case_file).with_method(method)
             result = steps.backfill(
                 loaded,
                 store_of(loaded, out),

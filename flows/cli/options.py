@@ -26,3 +26,6 @@ Force = Annotated[bool, Parameter(negative=(), help="Write a new revision even o
 UsePrefect = Annotated[
     bool | None, Parameter(help="Run as a Prefect flow. By default only when a Prefect API is configured.")
 ]
+Method = Annotated[
+    str | None, Parameter(help="exact, lcp, ncp, de, pso, pso-constriction or ga. By default the case's.")
+]

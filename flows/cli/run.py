@@ -5,7 +5,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from flows.cli.options import DONE, UNBALANCED, CaseFile, Day, Force, StoreFolder, UsePrefect
+from flows.cli.options import DONE, UNBALANCED, CaseFile, Day, Force, Method, StoreFolder, UsePrefect
 from flows.cli.orchestration import prefect_if_wanted
 from flows.cli.terminal import print_summary, say, show
 
@@ -16,6 +16,7 @@ def run(
     date: Day = None,
     out: StoreFolder = None,
     unattended: Annotated[bool, Parameter(negative=())] = False,
+    method: Method = None,
     force: Force = False,
     report: bool = True,
     prefect: UsePrefect = None,
@@ -42,10 +43,10 @@ def run(
         if as_flow:
             from flows.day_ahead import day_ahead
 
-            result = day_ahead(str(case_file), date, str(out) if out else None, unattended, force, report)
+            result = day_ahead(str(case_file), date, str(out) if out else None, unattended, force, report, method)
         else:
             day = date or day_ahead_of(began, read_settings(case_file).timezone)
-            job = DayAhead(case_file, out, progress=logged_progress())
+            job = DayAhead(case_file, out, progress=logged_progress(), method=method)
             result = job.run(day, unattended=unattended, force=force, report=report)
     if result.was_current:
         say(f"{result.day} is already current, so it is not solved again. --force writes a new revision.")

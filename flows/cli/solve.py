@@ -3,19 +3,17 @@
 from pathlib import Path
 
 from ed_engine.model import InputError
-from flows.cli.options import DONE, UNBALANCED, CaseFile, FirstDay, LastDay
+from flows.cli.options import DONE, UNBALANCED, CaseFile, FirstDay, LastDay, Method
 from flows.cli.terminal import print_summary, show, warn
 
 
-def solve(*, case: CaseFile, out: Path, start: FirstDay = None, end: LastDay = None, method: str | None = None) -> int:
+def solve(*, case: CaseFile, out: Path, start: FirstDay = None, end: LastDay = None, method: Method = None) -> int:
     """Dispatch one horizon, by default all the demand.
 
     Parameters
     ----------
     out
         The folder for schedule.parquet, intervals.parquet and run.json.
-    method
-        exact, lcp, ncp, de, pso, pso-constriction or ga. By default the case's.
     """
     from ed_engine.inputs.case import load_case
     from ed_engine.inputs.describe import warnings_of
@@ -26,7 +24,7 @@ def solve(*, case: CaseFile, out: Path, start: FirstDay = None, end: LastDay = N
 
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file. Name a folder with --out.")
-    loaded = load_case(case).with_method(method) if method else load_case(case)
+    loaded = load_case(case).with_method(method)
     for warning in warnings_of(loaded):
         warn(warning)
     job = fix_hydro(Ingested(loaded, None, loaded.whole_profiles(start, end)))

@@ -14,7 +14,10 @@ def main(port: int, *, is_temporary: bool) -> None:
     print(listener.getsockname()[1], flush=True)
     sys.stdout = sys.stderr
     orphaned = threading.Event()
-    threading.Thread(target=_end_with_parent, args=(orphaned,), daemon=True).start()
+    # On Windows, a read that waits on descriptor 0 itself blocks libraries as they load.
+    lifeline = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_end_with_parent, args=(lifeline, orphaned), daemon=True).start()
 
     import uvicorn
     from prefect.server.api.server import create_app
@@ -30,8 +33,8 @@ def main(port: int, *, is_temporary: bool) -> None:
     server.run([listener])
 
 
-def _end_with_parent(orphaned: threading.Event) -> None:
-    os.read(sys.stdin.fileno(), 1)
+def _end_with_parent(lifeline: int, orphaned: threading.Event) -> None:
+    os.read(lifeline, 1)
     orphaned.set()
     time.sleep(_SHUTDOWN_S)
     os._exit(1)

@@ -104,6 +104,12 @@ def test_a_mistake_exits_2_and_writes_nothing(tmp_path, command, arguments, word
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize("days", [["run", "--date", day(1)], ["backfill", "--start", day(1), "--end", day(1)]])
+def test_the_method_can_be_chosen_for_one_command(tmp_path, command, days):
+    assert command(*days, "-c", write_case(tmp_path), "--method", "lcp").code == 0
+    assert Store(tmp_path / "out").read(day(1)).record.method == "lcp"
+
+
 def test_check_shows_how_the_files_were_read(example, command):
     done = command("check", "-c", example)
     assert done.code == 0
