@@ -41,7 +41,7 @@ class Origins:
     def __len__(self) -> int:
         return len(self.row)
 
-    def take(self, chosen: Ints) -> "Origins":
+    def take(self, chosen: Ints | slice) -> "Origins":
         return Origins(self.sources, self.source[chosen], self.row[chosen])
 
     def place(self, index: int) -> str:
@@ -66,12 +66,16 @@ class Cells:
 
     @classmethod
     def of(cls, texts: Any, is_typed: Flags | bool = False) -> "Cells":
-        text = pc.utf8_trim(pa.array(texts, TEXT) if isinstance(texts, list) else texts, _PADDING)
-        text = text.combine_chunks() if isinstance(text, pa.ChunkedArray) else text
-        return cls(text.cast(TEXT).fill_null(""), np.broadcast_to(is_typed, len(text)))
+        text = pa.array(texts, TEXT) if isinstance(texts, list) else texts
+        if isinstance(text, pa.ChunkedArray):
+            text = text.chunk(0) if text.num_chunks == 1 else text.combine_chunks()
+        text = pc.utf8_trim(text, _PADDING)
+        return cls(text.fill_null("") if text.null_count else text, np.broadcast_to(is_typed, len(text)))
 
     @classmethod
     def joined(cls, parts: Sequence["Cells"]) -> "Cells":
+        if len(parts) == 1:
+            return parts[0]
         return cls(pa.concat_arrays([part.text for part in parts]), np.concatenate([part.is_typed for part in parts]))
 
     def __len__(self) -> int:
@@ -80,8 +84,8 @@ class Cells:
     def __getitem__(self, index: int) -> str:
         return str(self.text[int(index)].as_py())
 
-    def take(self, chosen: Ints) -> "Cells":
-        return Cells(self.text.take(chosen), self.is_typed[chosen])
+    def take(self, chosen: Ints | slice) -> "Cells":
+        return Cells(self.text[chosen] if isinstance(chosen, slice) else self.text.take(chosen), self.is_typed[chosen])
 
     def tolist(self) -> list[str]:
         return list(self.text.to_pylist())
@@ -95,6 +99,10 @@ class Cells:
 
     def matches(self, pattern: str) -> Flags:
         return np.asarray(pc.match_substring_regex(self.text, pattern).to_numpy(zero_copy_only=False))
+
+    def starts_with_digit(self) -> Flags:
+        first = pc.binary_slice(self.text.cast(pa.large_binary()), 0, 1)
+        return np.array(pc.ascii_is_decimal(first.view(TEXT)).to_numpy(zero_copy_only=False))
 
     def distinct(self) -> tuple[list[str], Ints]:
         """The different texts in order of appearance, and which of them each cell holds."""
@@ -126,7 +134,7 @@ class Sheet:
     def file(self) -> str:
         return self.source.partition(', sheet "')[0]
 
-    def take(self, chosen: Ints) -> "Sheet":
+    def take(self, chosen: Ints | slice) -> "Sheet":
         return replace(self, columns=[cells.take(chosen) for cells in self.columns], origins=self.origins.take(chosen))
 
     def rows(self, chosen: Ints) -> list[tuple[str, ...]]:
@@ -145,4 +153,4 @@ class Sheet:
 
 def spread(length: int, count: int) -> Ints:
     """Up to `count` indices, from the first to the last."""
-    return np.linspace(0, length - 1, min(length, count)).round().astype(np.int64)
+    return np.arange(length) if length <= count else np.arange(count) * (length - 1) // max(count - 1, 1)

@@ -1,15 +1,18 @@
 """From a path to one frame: the right table of each file, one below another."""
 
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from ed_engine.inputs.reading.cells import Sheet
 from ed_engine.inputs.reading.containers import named_sheets, open_files
-from ed_engine.inputs.reading.frame import Frame, joined
+from ed_engine.inputs.reading.frame import Field, Frame, joined
 from ed_engine.inputs.reading.layout import Block, find_blocks
 from ed_engine.inputs.reading.options import SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, counted, listed
 from ed_engine.inputs.reading.reshape import one_row_per_time
-from ed_engine.inputs.reading.times.columns import has_days
+from ed_engine.inputs.reading.times.columns import TimeColumns, choose_time_columns, has_days
 from ed_engine.inputs.reading.words import key
 from ed_engine.model import InputError, NotArrivedError
 
@@ -63,3 +66,28 @@ def _narrowed(blocks: list[Block], options: SeriesOptions, remarks: Remarks) -> 
         tables = "; ".join(f"row {b.heading_row} has {listed(f.heading for f in b.frame.fields)}" for b in blocks[:4])
         raise InputError(f"{file} holds several tables: {tables}. Choose by setting {remarks.setting('column')}.")
     return blocks
+
+
+def timed_rows(frame: Frame, options: SeriesOptions, remarks: Remarks) -> tuple[Frame, TimeColumns]:
+    """Every row with its own date, and without the rows that are only a date, or a total at the foot."""
+    times = choose_time_columns(frame, as_tuple(options.time_column), remarks)
+    telling = [*times.days, *times.times]
+    if not any(field.cells.is_blank.any() for field in telling):
+        return frame, times
+    is_kept = ~np.all([field.cells.is_blank for field in telling], axis=0)
+    count = len(frame) - int(is_kept[::-1].argmax())
+    is_kept[:count] = True
+    if count < len(frame):
+        remarks.warnings.append(f"{frame.origins.place(count)} has no time, and is left out as a total.")
+    if times.times:
+        is_kept &= ~np.all([field.cells.is_blank for field in frame.fields if field not in times.days], axis=0)
+    if times.times or len(times.days) == 3:
+        frame = replace(frame, fields=[_carried_down(f) if f in times.days else f for f in frame.fields])
+    frame = frame.take(np.flatnonzero(is_kept))
+    return frame, choose_time_columns(frame, as_tuple(options.time_column), remarks)
+
+
+def _carried_down(field: Field) -> Field:
+    """A date that is written once, or merged over its day's rows, holds for the rows below it."""
+    cells = field.cells
+    return replace(field, cells=cells.take(np.maximum.accumulate(np.where(cells.is_blank, 0, np.arange(len(cells))))))

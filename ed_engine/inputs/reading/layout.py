@@ -17,8 +17,7 @@ _HEAD_ROWS = 40
 _MOST_HEAD_ROWS = 2000
 _MOST_TABLES = 20
 _NAMES = sorted({name[:3] for names in (*MONTH_NAMES, *WEEKDAY_NAMES) for name in names.split()})
-_OPENS_RECORD = rf"^(?:[-+]?[0-9]|(?i:{'|'.join(_NAMES)})\pL*[-.,/ ]+(?:\pL+[-. ]+)?[0-9])"
-_OPENS_SUMMARY = rf"(?i)^(?:\pL+ )?(?:{'|'.join(sorted(SUMMARY))})\b"
+_OPENS_NAMED_DAY = rf"(?i)^(?:{'|'.join(_NAMES)})\pL*[-.,/ ]+(?:\pL+[-. ]+)?[0-9]"
 _RESEMBLES_STAMP = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
 
 
@@ -57,7 +56,7 @@ class _Shape:
 def find_blocks(sheet: Sheet) -> list[Block]:
     """The tables of a sheet, from the top down; usually one."""
     blocks: list[Block] = []
-    while len(sheet) and len(blocks) < _MOST_TABLES:
+    while len(blocks) < _MOST_TABLES:
         shape = _usual_shape(sheet)
         rows, first = _opening_rows(sheet, shape) if shape else ([], None)
         if shape is None or first is None:
@@ -65,12 +64,14 @@ def find_blocks(sheet: Sheet) -> list[Block]:
         others = [column for column in range(len(sheet.columns)) if column != shape.anchor]
         head = read_head(rows[:first], len(sheet.columns), shape.values or others)
         records, skipped, stop = _records(sheet, shape, head, first)
-        body = sheet.take(records)
+        body = sheet.take(records if len(skipped) else slice(first, stop))
         fields = [field for field in head.fields(body.columns) if field.is_named or not field.cells.is_blank.all()]
         frame = Frame(sheet.source, fields, body.origins, sheet.separator)
         heading_row = None if head.at is None else int(sheet.origins.row[head.at])
         blocks.append(Block(sheet, frame, head.titles, heading_row, tuple(sheet.origins.row[skipped].tolist())))
-        sheet = sheet.take(np.arange(stop, len(sheet))).compact() if stop < len(sheet) else sheet.take(records[:0])
+        if stop == len(sheet):
+            break
+        sheet = sheet.take(slice(stop, None)).compact()
     return blocks
 
 
@@ -142,7 +143,9 @@ def _is_faulty_record(rows: list[Row], at: int, shape: _Shape) -> bool:
 def _records(sheet: Sheet, shape: _Shape, head: Head, first: int) -> tuple[Ints, Ints, int]:
     """The rows that are records, those that are skipped, and where the next table starts. A doubtful row is kept."""
     anchor = sheet.columns[shape.anchor]
-    is_record = anchor.matches(_OPENS_RECORD)
+    is_record = anchor.starts_with_digit()
+    if len(others := np.flatnonzero(~is_record)) > _HEAD_ROWS:  # too many to look at one by one
+        is_record[others] = anchor.take(others).matches(_OPENS_NAMED_DAY)
     is_record[:first] = False
     _doubt_summaries(sheet, shape, is_record)
     doubtful = np.union1d(
@@ -151,7 +154,7 @@ def _records(sheet: Sheet, shape: _Shape, head: Head, first: int) -> tuple[Ints,
     rows = dict(zip(doubtful.tolist(), sheet.rows(doubtful), strict=True))
     for at, row in rows.items():
         is_record[at] = shape.is_anchored(row) and not _is_summary(row, shape)
-    last, stop = max(np.flatnonzero(is_record), default=first), len(sheet)
+    last, stop = int(np.flatnonzero(is_record).max(initial=first)), len(sheet)
     for at, row in rows.items():
         if is_record[at] or row == head.names or row[0].startswith("#") or _is_summary(row, shape):
             continue
@@ -170,7 +173,8 @@ def _doubt_summaries(sheet: Sheet, shape: _Shape, is_record: Flags) -> None:
     """A day's total may carry its date, with the word in the place of the hour."""
     beside = shape.anchor + 1
     if beside < len(shape.kinds) - 1 and shape.kinds[beside] in (Kind.CLOCK, Kind.COUNT, Kind.NUMBER):
-        is_record &= ~sheet.columns[beside].matches(_OPENS_SUMMARY)
+        cells = sheet.columns[beside]
+        is_record &= cells.starts_with_digit() | cells.is_blank
 
 
 def _is_summary(row: Row, shape: _Shape) -> bool:

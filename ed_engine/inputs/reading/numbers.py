@@ -24,6 +24,7 @@ def _pattern(decimal: str) -> str:
 
 
 _WITH_POINT, _WITH_COMMA = _pattern("."), _pattern(",")
+_POINTED = re.compile(_WITH_POINT)
 _EITHER = re.compile(f"{_WITH_POINT}|{_WITH_COMMA}")
 _DRESSED = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])? ?(?P<money>[$€£¥₦₹])? ?(?P<digits>[-+]?[\d.,][\d.,' ]*?)(?P<minus>-)?(?(open)\))"
@@ -69,6 +70,9 @@ def parse_numbers(
     blanks: frozenset[str] = NOT_AVAILABLE,
 ) -> Numbers:
     """The decimal mark is `decimal`, else what the cells show, else what their `neighbours` show, else `usual`."""
+    if decimal != "," and (values := _plain_values(cells)) is not None:
+        nowhere = np.zeros(len(cells), bool)
+        return Numbers(values, nowhere, nowhere, ".", {})
     has_point, has_comma = cells.matches(_WITH_POINT), cells.matches(_WITH_COMMA)
     units: dict[int, str] = {}
     odd = np.flatnonzero(~(has_point | has_comma | cells.is_blank))
@@ -101,6 +105,22 @@ def parse_numbers(
 def usual_decimal(separator: str) -> str | None:
     """Those who write decimal commas do not separate by commas. Other separators, and workbooks, tell nothing."""
     return "." if separator == "," else None
+
+
+def _plain_values(cells: Cells) -> Floats | None:
+    """The quick way, for cells that are all plain numbers whose points cannot be thousands marks."""
+    sample = cells.sample()
+    if not all(map(_POINTED.match, sample)):
+        return None
+    is_evident = any(not re.match(_WITH_COMMA, text) for text in sample) or cells.is_typed.all()
+    if not is_evident and pc.any(pc.match_substring(cells.text, ".")).as_py():
+        return None
+    text = pc.if_else(cells.is_blank, None, cells.text) if cells.is_blank.any() else cells.text
+    try:
+        values = np.array(text.cast(pa.float64()).to_numpy(zero_copy_only=False))
+    except pa.ArrowInvalid:
+        return None
+    return values if (np.isfinite(values) | cells.is_blank).all() else None
 
 
 def _shown_mark(has_point: Flags, has_comma: Flags) -> str | None:

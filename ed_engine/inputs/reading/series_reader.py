@@ -6,16 +6,17 @@ from pathlib import Path
 import numpy as np
 
 from ed_engine.inputs.reading.areas import added_up, area_of_rows, rows_where
+from ed_engine.inputs.reading.cells import spread
 from ed_engine.inputs.reading.frame import Frame
-from ed_engine.inputs.reading.gathering import gather
-from ed_engine.inputs.reading.options import SeriesOptions, as_tuple
+from ed_engine.inputs.reading.gathering import gather, timed_rows
+from ed_engine.inputs.reading.options import SeriesOptions
 from ed_engine.inputs.reading.remarks import Remarks, counted, duration, listed
 from ed_engine.inputs.reading.series import WEEK_S, Series, has_value
 from ed_engine.inputs.reading.timeline import Timeline, held, line_up
-from ed_engine.inputs.reading.times.columns import TimeColumns, choose_time_columns
+from ed_engine.inputs.reading.times.columns import TimeColumns
 from ed_engine.inputs.reading.times.readings import Readings, read_clock
 from ed_engine.inputs.reading.times.zones import clock_label, clock_of
-from ed_engine.inputs.reading.units import Unit
+from ed_engine.inputs.reading.units import Unit, scaled
 from ed_engine.inputs.reading.values import ValueColumns, choose_values, read_values
 from ed_engine.inputs.reading.words import QUANTITY, tidy_name
 from ed_engine.model import InputError
@@ -42,7 +43,7 @@ def read_series(
     """
     remarks = Remarks(None if section == "schedule" else section)
     frame = rows_where(gather(file, options, quantity in QUANTITY, remarks), options.where or {}, remarks)
-    frame, times = _timed_rows(frame, options, remarks)
+    frame, times = timed_rows(frame, options, remarks)
     chosen_by = [field for heading in options.where or {} for field in frame.matching(heading)]
     columns = choose_values(frame, [*times.fields, *chosen_by], options, quantity, remarks)
     values, units = read_values(frame, columns.fields, options, remarks)
@@ -73,23 +74,10 @@ def read_series(
     return replace(series, understood=remarks.sentences(frame.source), warnings=tuple(remarks.warnings))
 
 
-def _timed_rows(frame: Frame, options: SeriesOptions, remarks: Remarks) -> tuple[Frame, TimeColumns]:
-    """Without rows at the foot that have no time at all, which are totals."""
-    times = choose_time_columns(frame, as_tuple(options.time_column), remarks)
-    is_timed = ~np.all([field.cells.is_blank for field in (*times.days, *times.times)], axis=0)
-    count = len(frame) - int(is_timed[::-1].argmax())
-    if count == len(frame):
-        return frame, times
-    remarks.warnings.append(f"{frame.origins.place(count)} has no time, and is left out as a total.")
-    return _timed_rows(frame.take(np.arange(count)), options, remarks)
-
-
 def _converted(timeline: Timeline, units: list[Unit], quantity: str | None) -> Timeline:
     """To MW; or, for energy, to MWh."""
     hours = ((timeline.end_s - timeline.start_s) / HOUR_S)[:, None]
-    # Dividing by 1000 is exact where multiplying by 0.001 is not.
-    factor = np.array([unit.factor for unit in units])
-    values = np.where(factor < 1, timeline.values / np.round(1 / factor), timeline.values * factor)
+    values = scaled(timeline.values, np.array([unit.factor for unit in units]))
     if quantity == "energy":
         return replace(
             timeline, values=np.where([bool(unit.text) and not unit.is_energy for unit in units], values * 24, values)
@@ -149,7 +137,7 @@ def _check(series: Series, quantity: str | None, remarks: Remarks) -> None:
     if series.weekly:
         remarks.note("The week serves any date, by weekday.")
     demand_mw = series.values[filled, 0]
-    usual_mw = np.median(demand_mw)
+    usual_mw = np.median(demand_mw[spread(len(demand_mw), 1000)])
     odd = filled[(demand_mw > usual_mw * _OUT_OF_SCALE) | (demand_mw < usual_mw / _OUT_OF_SCALE)]
     if quantity == "demand" and usual_mw > 0 and len(odd):
         at = clock_label(clock_of(series.start_s[odd[:1]], series.timezone)[0])

@@ -16,6 +16,7 @@ from ed_engine.inputs.reading.remarks import Remarks, counted, listed, shown
 from ed_engine.inputs.reading.table_headings import Column, Spellings, factor_of
 from ed_engine.inputs.reading.table_layout import Headings, find_headings, find_records
 from ed_engine.inputs.reading.times.instants import read_instants
+from ed_engine.inputs.reading.units import scaled
 from ed_engine.inputs.reading.words import key, tidy_name
 from ed_engine.model import Floats, InputError
 
@@ -198,8 +199,7 @@ def _numbers(found: _Found, body: Sheet, decimal: str | None, neighbours: list[s
         raise InputError(f"{body.source}, column {shown(found.heading)}: {error}") from None
     if found.unit and (factors != 1).any():
         remarks.note(f"{name} is converted from {found.unit}.")
-    values = np.where(factors < 1, numbers.values / np.round(1 / factors, 9), numbers.values * factors)
-    return np.where(is_unlimited, np.inf, values)
+    return np.where(is_unlimited, np.inf, scaled(numbers.values, factors))
 
 
 def _flags(found: _Found, body: Sheet) -> Floats:

@@ -4,7 +4,10 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from ed_engine.inputs.reading.words import plain
+import numpy as np
+
+from ed_engine.inputs.reading.words import QUANTITY, plain
+from ed_engine.model import Floats
 
 _MEGA = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6, "kilo": 1e-3, "mega": 1.0, "giga": 1e3}
 _HOURS = {
@@ -23,7 +26,8 @@ _TOKEN = re.compile(
 )
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*(?:\([^()]*\))?)[)\]}]")
 _BARE = re.compile(
-    r"(?:(?<![a-z\d])(?:10+ ?|000 ?|[万萬만千])?[kmg]|(?<=[a-z\d])[kmg](?=wh?$))w(?:med|h)?(?:(?:/|[ _]per[ _])[a-z]+)?(?![a-z])"
+    r"(?:(?<![a-z\d])(?:10+ ?|000 ?|[万萬만千])?[kmg]|(?<=[a-z\d])[kmg](?=wh?$))w(?:med|h)?"
+    r"(?:(?:/|[ _]per[ _])[a-z]+)?(?![a-z])|[кмг]вт(?:[*· ]?ч)?|(?<=[ _])(?:[km]var?|p\.?u\.?|%)$"
 )
 _FOREIGN = re.compile(r"%|°|/|\^|[$€£¥₦₹]|\b(?:p\.?u|[km]va?r?|kv|hz|m3|m|cumecs|[gtm]j|[km]?toe)\b|[kmg]wh?\b")
 
@@ -83,14 +87,20 @@ def power_unit(text: str) -> Unit | None:
     return unit if unit and unit.mw == 1 and unit.hours in (0, 1) and not unit.is_money else None
 
 
+def scaled(values: Floats, factors: Floats) -> Floats:
+    """Dividing by 1000 rounds once, where multiplying by 0.001 rounds twice."""
+    return values * np.maximum(factors, 1) / np.round(1 / np.minimum(factors, 1), 6)
+
+
 def bracketed(heading: str) -> list[re.Match[str]]:
     return list(_BRACKETS.finditer(unicodedata.normalize("NFKC", re.sub(r"10([³⁴⁶])", r"10^\1", heading))))
 
 
 def split_unit(heading: str) -> tuple[str, str]:
     """A heading without its unit, and the unit, which is empty if there is none and may be one that we cannot use."""
+    is_quantity = any(pattern.search(plain(heading)) for pattern in QUANTITY.values())
     for found in bracketed(heading):
-        if parse_unit(found[1]) and len(found[1]) > 1:
+        if parse_unit(found[1]) and (len(found[1]) > 1 or (found[1] == "W" and is_quantity)):  # but "Dam (W)" is a name
             return _without(found.string, *found.span()), found[1]
     if (bare := _BARE.search(plain(heading))) and len(plain(heading)) == len(heading):
         before = heading[: bare.start()]

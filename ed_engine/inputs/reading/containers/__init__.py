@@ -119,4 +119,4 @@ def _open_text(content: bytes, source: str) -> list[Sheet]:
         return read_markup(text, source)
     if opening.startswith(('{"', "[{", "[[")):
         raise InputError(f"{source} is JSON, not a table. Save the table as CSV or xlsx.")
-    return [read_delimited(text, source, encoding)] if text.strip() else []
+    return [read_delimited(text, source, encoding)] if text and not text.isspace() else []

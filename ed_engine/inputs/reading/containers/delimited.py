@@ -5,7 +5,6 @@ import io
 import re
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
@@ -16,6 +15,8 @@ from ed_engine.model import InputError, Ints
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _SAMPLE_CHARACTERS = 6000
+_MARGIN_CHARACTERS = 2000
+_QUOTED = re.compile(r'"[^"]*"')
 _NUMBER_WITH_COMMA = re.compile(r"\W*\d[\d.,'\s]*(?:e[-+]?\d+)?", re.IGNORECASE)
 
 
@@ -30,18 +31,9 @@ def read_delimited(text: str, source: str, encoding: str) -> Sheet:
     if '"' in text and "#" in text:  # a quotation mark in a comment opens nothing
         text = re.sub(r"(?m)^#(?!\d).*", lambda comment: comment[0].replace('"', "'"), text)
 
-    lines = pc.split_pattern(pa.array([text], TEXT), "\n").flatten()
-    width = pc.max(pc.count_substring(lines, separator)).as_py() + 1
-    check_cells(source, len(lines), width)
-    try:
-        columns = _split(text, separator, width)
-    except ValueError as error:
-        row = re.search(r"(?:row|line) (\d+)", str(error))
-        place = f"{source}, near row {int(row[1]) + 1}" if row else source
-        raise InputError(f'{place}: a quotation mark (") is never closed. Remove it, or close it.') from None
-    rows = np.arange(1, len(columns[0]) + 1)
-    if len(rows) < len(lines) - text.endswith("\n"):
-        rows = _line_numbers(columns, source, separator)
+    line_count = text.count("\n") + (not text.endswith("\n"))
+    columns = _split_regular(text, separator, source, line_count) or _split_ragged(text, separator, source)
+    rows = np.arange(1, line_count + 1) if len(columns[0]) == line_count else _line_numbers(columns, source, separator)
     return Sheet(source, [Cells.of(column) for column in columns], Origins.of(source, rows), form, "", separator)
 
 
@@ -70,24 +62,41 @@ def _spaces_to_tabs(text: str) -> str:
     return re.sub(r" " if has_time_heading else r"(?<!\d) | (?!\d\d?:\d\d)", "\t", text)
 
 
-def _split(text: str, separator: str, width: int) -> list[pa.Array]:
-    """Arrow is the faster, but takes only rows of one length and no space before a quotation mark."""
-    content = text.encode()
-    if '"' not in text:
-        names = [str(index) for index in range(width)]
-        try:
-            table = pyarrow.csv.read_csv(
-                pa.BufferReader(content),
-                pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(content) + 1),
-                pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-                pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT)),
-            )
-            return list(table.columns)
-        except pa.ArrowInvalid:
-            pass
-    frame = (
-        pd.read_csv(
-            io.BytesIO(separator.encode() * (width - 1) + b"\n" + content),  # a first row of full width sets the width
+def _split_regular(text: str, separator: str, source: str, line_count: int) -> list[pa.Array]:
+    """Arrow is fast, but takes only rows of one length, so titles and footers are padded. Empty if that fails."""
+    head_stop = text.find("\n", _MARGIN_CHARACTERS) + 1 or len(text)
+    foot_first = max(head_stop, text.rfind("\n", 0, -_MARGIN_CHARACTERS) + 1)
+    head, foot = (re.findall(r".*\n|.+", part) for part in (text[:head_stop], text[foot_first:]))
+    if any(line.count('"') % 2 for line in head + foot) or ('"' in text and f'{separator} "' in text):
+        return []
+    widths = {line: _QUOTED.sub("", line).count(separator) + 1 for line in head + foot}
+    check_cells(source, line_count, width := max(widths.values()))
+    if min(widths.values()) < width:
+        padded = {line: line.rstrip("\n") + separator * (width - own) + "\n" for line, own in widths.items()}
+        text = "".join([*(padded[line] for line in head), text[head_stop:foot_first], *(padded[line] for line in foot)])
+    names = [str(index) for index in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(content := text.encode()),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(content) + 1),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
+        )
+    except pa.ArrowInvalid:
+        return []
+    return list(table.columns) if len(table) == line_count else []
+
+
+def _split_ragged(text: str, separator: str, source: str) -> list[pa.Array]:
+    import pandas as pd
+
+    lines = pc.split_pattern(pa.array([text], TEXT), "\n").flatten()
+    width = pc.max(pc.count_substring(lines, separator)).as_py() + 2
+    check_cells(source, len(lines), width)
+    content = io.BytesIO(f"{separator * (width - 1)}\n{text}".encode())  # the first row sets the width
+    try:
+        frame = pd.read_csv(
+            content,
             sep=separator,
             header=None,
             dtype=object,
@@ -96,9 +105,10 @@ def _split(text: str, separator: str, width: int) -> list[pa.Array]:
             skipinitialspace=True,
             low_memory=False,
         )
-        if width > 1
-        else pd.DataFrame({0: ["", *text.split("\n")]})
-    )
+    except ValueError as error:
+        row = re.search(r"(?:row|line) (\d+)", str(error))
+        place = f"{source}, near row {row[1]}" if row else source
+        raise InputError(f'{place}: a quotation mark (") is never closed. Remove it, or close it.') from None
     return [pa.array(column, TEXT)[1:] for column in frame.to_numpy().T]
 
 
@@ -108,7 +118,7 @@ def _line_numbers(columns: list[pa.Array], source: str, separator: str) -> Ints:
     marks = np.array([pc.count_substring(column, separator).to_numpy() for column in columns])
     rows: Ints = np.cumsum(breaks.sum(axis=0) + 1) - breaks.sum(axis=0)
     Origins.of(source, rows).refuse(
-        np.asarray(((breaks > 0) & (marks >= max(2, len(columns) // 2))).any(axis=0)),
+        np.asarray(((breaks > 0) & (marks >= max(2, (len(columns) - 1) // 2))).any(axis=0)),
         lambda _: 'a quotation mark (") runs on into the rows below. Remove it, or close it.',
     )
     return rows

@@ -28,7 +28,11 @@ def offset_in_heading(heading: str, clock_s: Ints, zone: str, is_stated: bool, s
     own = abbreviations(zone, year)
     offsets_s = {offset_of(name, zone, year) for name in names}
     in_use_s = set(np.unique(clock_s - first_instant_of(clock_s, zone)).tolist())
-    if is_stated or in_use_s <= offsets_s or any(PREVAILING.get(name) in own for name in names):
+    if (
+        is_stated
+        or (names <= own.keys() and in_use_s <= offsets_s)
+        or any(PREVAILING.get(name) in own for name in names)
+    ):
         return np.nan
     advice = remarks.setting(f'timezone = "{zone}"')
     raise InputError(

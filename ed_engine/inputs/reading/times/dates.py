@@ -44,6 +44,14 @@ def days_of(year: Floats, month: Floats, day: Floats) -> Floats:
 
 def resolve_dates(written: Floats, known: DateOrder, cells: Cells, origins: Origins, remarks: Remarks) -> Floats:
     """`written` is each cell's form and its three numbers. Gives days since 1970, NaN for a cell without a date."""
+    # The rows of a day stand together, so each run of them is worked out once.
+    is_new = np.append(True, (written[:, 1:] != written[:, :-1]).any(axis=0))
+    firsts = np.flatnonzero(is_new)
+    days = _resolve(written[:, firsts], known, cells.take(firsts), origins.take(firsts), remarks)
+    return np.repeat(days, np.diff(firsts, append=len(is_new)))
+
+
+def _resolve(written: Floats, known: DateOrder, cells: Cells, origins: Origins, remarks: Remarks) -> Floats:
     form = written[0]
     days = np.where(form == Form.WEEKDAY, TYPICAL_MONDAY + written[1], _read(written, "ymd"))
     is_open, how = (form == Form.YEAR_LAST) | (form == Form.DOTTED), ""

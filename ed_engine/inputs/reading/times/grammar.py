@@ -44,8 +44,8 @@ def _months() -> dict[str, int]:
 
 _MONTHS = _months()
 _WEEKDAYS = {name: weekday for weekday, names in enumerate(WEEKDAY_NAMES) for name in names.split()}
-_YEAR, _ORDINAL = r"(\d{4}|\d\d(?![:\d]))", r"(?:st|nd|rd|th|er|\.)?"
-_YEAR_FIRST = re.compile(r"(\d{4})[-/._年년] ?(\d\d?)[-/._月월] ?(\d\d?)(?!\d)[日일]?|((?:19|20)\d\d)(\d\d)(\d\d)")
+_YEAR, _ORDINAL = r"([12]\d{3}|\d\d(?![:\d]))", r"(?:st|nd|rd|th|er|\.)?"
+_YEAR_FIRST = re.compile(r"([12]\d{3})[-/._年년] ?(\d\d?)[-/._月월] ?(\d\d?)(?!\d)[日일]?|((?:19|20)\d\d)(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?{_YEAR}")
 _NAMED = (  # each with the places of its year, month and day
     (re.compile(rf"(\d\d?){_ORDINAL}[-/ ]*(?:de |of )?([a-z]+)\.?[-/, ]*(?:de )?{_YEAR}"), (3, 2, 1)),

@@ -45,8 +45,6 @@ def read_clock(
     named_zone = zone_in_cells(columns.zone.cells.distinct()[0], frame.source) if columns.zone else None
     zone = named_zone or options.timezone or timezone
     start, *end = _days(frame, columns, options, zone, remarks)
-    if columns.times:
-        start = replace(start, day=_carried_down(start.day))
     frame.origins.refuse(np.isnan(start.day), lambda _: "it has no date. Give it one, or remove the row.")
     heading = " ".join(field.title for field in (columns.days[0], *columns.times[:1]))
     bare_s = start.moment_s[np.isnan(start.offset_s)].astype(np.int64)
@@ -110,7 +108,7 @@ def _days(frame: Frame, columns: TimeColumns, options: SeriesOptions, zone: str,
         cells = [field.cells for field in columns.days]
         order = DateOrder(options.date_order, columns.days[0].title, is_series=True, is_within_days=bool(columns.times))
         return read_stamps(cells if len(cells) > 1 else split_range(cells[0]), frame.origins, zone, order, remarks)
-    year, month, day = (_carried_down(_calendar_numbers(field, frame)) for field in columns.days)
+    year, month, day = (_calendar_numbers(field, frame) for field in columns.days)
     days = days_of(year, month, day)
     frame.origins.refuse(np.isnan(days), lambda at: f"{year[at]:g}-{month[at]:g}-{day[at]:g} is not a date.")
     nothing = np.full(len(days), np.nan)
@@ -122,11 +120,6 @@ def _calendar_numbers(field: Field, frame: Frame) -> Floats:
         return np.floor(numbers_in(field, frame.origins, "part of a date"))
     texts, which = field.cells.distinct()
     return np.array([month_number(text) or 0 if text else np.nan for text in texts], float)[which]
-
-
-def _carried_down(numbers: Floats) -> Floats:
-    """A date that is written once, or merged over its day's rows, holds for the rows below it."""
-    return numbers[np.maximum.accumulate(np.where(np.isnan(numbers), 0, np.arange(len(numbers))))]
 
 
 def _past_midnight(stamps: Stamps, has_own_column: bool, remarks: Remarks) -> Floats:

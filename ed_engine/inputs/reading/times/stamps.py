@@ -71,7 +71,9 @@ def read_stamps(
     columns: Sequence[Cells], origins: Origins, timezone: str, order: DateOrder, remarks: Remarks
 ) -> list[Stamps]:
     """Columns of the same rows, which share one order of day and month."""
-    cells, origins = Cells.joined(columns), origins.take(np.tile(np.arange(len(origins)), len(columns)))
+    cells = Cells.joined(columns)
+    if len(columns) > 1:
+        origins = Origins.joined([origins] * len(columns))
     fields, zones = _fields(cells)
     example = "Write it like 2025-01-06 14:00."
     origins.refuse(np.isnan(fields[_FORM]), lambda at: f"{cells.quoted(at)} is not a date or a time. {example}")
@@ -114,7 +116,7 @@ def _fields(cells: Cells) -> tuple[Floats, list[str]]:
         return np.array(rows, float).reshape(-1, 7).T
 
     fields = np.empty((7, len(cells)))
-    cut = pc.find_substring(cells.text, ":").to_numpy() - 2
+    cut = _first_colons(cells) - 2
     is_serial = np.zeros(len(cells), bool)
     if (cut < -2).any():
         is_compact, is_serial = cells.matches(_COMPACT), cells.matches(_SERIAL)
@@ -130,7 +132,9 @@ def _fields(cells: Cells) -> tuple[Floats, list[str]]:
         days = tabulate([s if (s := parse_stamp(text)) and s.form and s.clock_s is None else None for text in dates])
         times = tabulate([parse_clock(text) for text in clocks])
         span = slice(None) if len(rows) == len(cells) else rows
-        fields[:_CLOCK, span], fields[_CLOCK:, span] = days[:_CLOCK, date], times[_CLOCK:, clock]
+        for field in range(len(fields)):
+            table, which = (days[field], date) if field < _CLOCK else (times[field], clock)
+            fields[field, span] = table[0] if (table == table[0]).all() else table[which]
         is_whole[span] = np.isnan(days[_FORM])[date] | np.isnan(times[_FORM])[clock]
     if is_whole.any():
         texts, which = cells.take(np.flatnonzero(is_whole)).distinct()
@@ -140,9 +144,19 @@ def _fields(cells: Cells) -> tuple[Floats, list[str]]:
     return fields, list(zones)
 
 
+def _first_colons(cells: Cells) -> Ints:
+    """The place of a colon in each cell, or -1. Where it is that of the first cell throughout, nothing is searched."""
+    at, binary = cells[0].encode().find(b":"), cells.text.cast(pa.large_binary())
+    if at > 0 and pc.all(pc.equal(pc.binary_slice(binary, at, at + 1), pa.scalar(b":", binary.type))).as_py():
+        return np.full(len(cells), at)
+    return np.asarray(pc.find_substring(cells.text, ":").to_numpy())
+
+
 def _distinct_bytes(text: pa.Array, first: int, stop: int) -> tuple[list[str], Ints]:
     encoded = pc.binary_slice(text.cast(pa.large_binary()), int(first), int(stop)).dictionary_encode()
-    return [part.decode(errors="replace") for part in encoded.dictionary.to_pylist()], encoded.indices.to_numpy()
+    return [
+        part.decode(errors="replace") for part in encoded.dictionary.to_pylist()
+    ], encoded.indices.to_numpy().astype(np.int64)
 
 
 def _serial_fields(serial: Floats) -> Floats:

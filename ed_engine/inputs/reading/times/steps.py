@@ -18,8 +18,10 @@ def other_ends(at_s: Ints, written_s: Ints, timezone: str, marks_end: bool, defa
     sign = -1 if marks_end else 1  # end stamps are start stamps with time run backward
     at_s, written_s = at_s[::sign], written_s[::sign]
     elapsed_s = sign * np.diff(at_s)
+    if len(elapsed_s) and (elapsed_s == elapsed_s[0]).all() and HOUR_S % elapsed_s[0] == 0:
+        return (at_s + sign * elapsed_s[0])[::sign], int(elapsed_s[0])
     spacing_s, is_on_clock = elapsed_s, True
-    if len(elapsed_s) and _usual(elapsed_s) > HOUR_S:
+    if len(elapsed_s) and np.median(elapsed_s) > HOUR_S + 60:
         options = [sign * np.diff(clock_of(at_s, timezone)), sign * np.diff(written_s), elapsed_s]
         spacing_s = max(options, key=_regularity)
         is_on_clock = spacing_s is options[0]

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -44,7 +45,12 @@ def offset_spans(first_s: int, stop_s: int, timezone: str) -> list[tuple[int, in
 
 
 def _spans_around(at_s: Ints, timezone: str) -> Ints:
-    return np.array(offset_spans(int(at_s.min()) - 2 * DAY_S, int(at_s.max()) + 2 * DAY_S, timezone)).T
+    return _spans_of_days(int(at_s.min()) // DAY_S - 2, int(at_s.max()) // DAY_S + 3, timezone)
+
+
+@lru_cache(maxsize=16)
+def _spans_of_days(first: int, stop: int, timezone: str) -> Ints:
+    return np.array(offset_spans(first * DAY_S, stop * DAY_S, timezone)).T
 
 
 def clock_of(at_s: Ints, timezone: str) -> Ints:
