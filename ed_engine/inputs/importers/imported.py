@@ -11,6 +11,7 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
+from ed_engine.inputs.case import load_case
 from ed_engine.model import InputError
 
 CASE_FILE = "case.toml"
@@ -41,6 +42,7 @@ def write_case(case: ImportedCase, folder: Path) -> Path:
             draft.mkdir()
             for name, content in files.items():
                 (draft / name).write_bytes(content)
+            _refuse_if_unusable(draft / CASE_FILE)
             if folder.exists():
                 _add_files([draft / name for name in files], folder)
             else:
@@ -49,6 +51,14 @@ def write_case(case: ImportedCase, folder: Path) -> Path:
     except OSError as error:
         raise InputError(f"Cannot write the case to {folder}: {error.strerror}. Choose another folder.") from error
     return folder / CASE_FILE
+
+
+def _refuse_if_unusable(case_file: Path) -> None:
+    try:
+        load_case(case_file)
+    except InputError as error:
+        heading = "The source gives a case with these faults, so nothing was written. Correct them in the source."
+        raise InputError(heading, *error.problems) from error
 
 
 def _add_files(drafts: list[Path], folder: Path) -> None:

@@ -12,7 +12,8 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeFloat, PositiveInt, ValidationError, model_validator
 
 from ed_engine.inputs.importers.imported import ImportedCase
-from ed_engine.inputs.importers.tables import ThermalUnit, renewables_part, series_table, thermal_part
+from ed_engine.inputs.importers.tables import ThermalUnit, renewables_part, series_part, thermal_part
+from ed_engine.inputs.reading import read_text
 from ed_engine.model import InputError, StartCost
 
 _UNDATED = date(2020, 1, 1)
@@ -97,26 +98,22 @@ def import_pglib_uc(path: Path) -> ImportedCase:
     )
     case = ImportedCase({"name": path.stem, "timezone": "UTC", "currency": "USD", "interval": "1h"}, {}, notes)
     case += thermal_part([_as_unit(name, unit) for name, unit in instance.thermal_generators.items()])
-    demand = series_table(pd.DataFrame({"demand_mw": instance.demand}, starts))
-    case += ImportedCase({"demand": {"file": "demand.csv"}}, {"demand.csv": demand})
+    case += series_part("demand", pd.DataFrame({"demand_mw": instance.demand}, starts))
     if plants := instance.renewable_generators:
         case += renewables_part(
             pd.DataFrame({name: plant.power_output_maximum for name, plant in plants.items()}, starts),
             pd.DataFrame({name: plant.power_output_minimum for name, plant in plants.items()}, starts),
         )
     if any(instance.reserves):
-        reserve = series_table(pd.DataFrame({"reserve_mw": instance.reserves}, starts))
-        case += ImportedCase({"reserve": {"file": "reserve.csv"}}, {"reserve.csv": reserve})
+        case += series_part("reserve", pd.DataFrame({"reserve_mw": instance.reserves}, starts))
     return case
 
 
 def _read(path: Path) -> _Instance:
     try:
-        content = json.loads(path.read_bytes(), object_pairs_hook=_without_repeats)
+        content = json.loads(read_text(path), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
         raise InputError(f"{path.name}, line {error.lineno}: not valid JSON ({error.msg}). Correct it.") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path.name} is not Unicode text. Save it as UTF-8.") from error
     except KeyError as error:
         raise InputError(f"{path.name} has the key {error} twice in one object. Rename or remove one.") from error
     if "thermal_generators" not in content:

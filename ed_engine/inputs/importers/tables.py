@@ -44,17 +44,21 @@ def thermal_part(units: Sequence[ThermalUnit]) -> ImportedCase:
 def renewables_part(available_mw: pd.DataFrame, least_mw: pd.DataFrame) -> ImportedCase:
     """Both frames are by start and plant. A plant that can never be curtailed is must-take."""
     section: dict[str, Any] = {"file": "renewables.csv"}
-    tables = {"renewables.csv": series_table(available_mw)}
+    tables = {"renewables.csv": _series_table(available_mw)}
     has_minimum, is_fixed = least_mw.any(), (least_mw == available_mw).all()
     if must_take := list(least_mw.columns[has_minimum & is_fixed]):
         section["must_take"] = must_take
     if (has_minimum & ~is_fixed).any():
         section["minimum"] = "renewables_minimum.csv"
-        tables["renewables_minimum.csv"] = series_table(least_mw)
+        tables["renewables_minimum.csv"] = _series_table(least_mw)
     return ImportedCase({"renewables": section}, tables)
 
 
-def series_table(by_start: pd.DataFrame) -> pd.DataFrame:
+def series_part(section: str, by_start: pd.DataFrame) -> ImportedCase:
+    return ImportedCase({section: {"file": f"{section}.csv"}}, {f"{section}.csv": _series_table(by_start)})
+
+
+def _series_table(by_start: pd.DataFrame) -> pd.DataFrame:
     starts = pd.DatetimeIndex(by_start.index).strftime("%Y-%m-%dT%H:%M")
     return by_start.set_axis(starts).reset_index(names="start", allow_duplicates=True)
 
