@@ -1,10 +1,10 @@
 """The optimality equations of a program, once it is known which of its limits bind."""
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from ed_engine.model import Flags, Floats
+from ed_engine.solvers.convex.matrix import Matrix
 from ed_engine.solvers.convex.program import Point, Program
 
 _RIDGE = 1e-9
@@ -23,31 +23,32 @@ class BindingSystem:
     def __init__(self, program: Program, is_free: Flags, binds: Flags) -> None:
         self._free, self._binding = np.flatnonzero(is_free), np.flatnonzero(binds)
         self._shape = program.rows.shape
-        free_count, size = len(self._free), len(self._free) + len(self._binding)
-        column_place, row_place = np.cumsum(is_free) - 1, np.cumsum(binds) - 1
-        rows, hessian = program.row_entries, program.hessian_entries
-        tied, curved = binds[rows.row] & is_free[rows.column], is_free[hessian.row] & is_free[hessian.column]
-        row, column, value = row_place[rows.row[tied]], column_place[rows.column[tied]], rows.value[tied]
+        rows, hessian = program.rows.part(binds, is_free), program.hessian.part(is_free, is_free)
 
-        # With a diagonal Hessian the ridge makes pivots safe in any order. A loss matrix may be singular, or indefinite.
-        is_diagonal = bool((hessian.row == hessian.column).all() and (hessian.value >= 0).all())
-        curvature = np.abs(program.curvature[self._free])
+        # With a diagonal Hessian the ridge makes pivots safe in any order. A loss matrix may be singular or indefinite.
+        on_diagonal = hessian.row == hessian.column
+        is_diagonal = bool(on_diagonal.all() and (hessian.value >= 0).all())
+        curvature = np.bincount(hessian.row, np.abs(hessian.value) * on_diagonal, len(self._free))
         column_ridge = _RIDGE * (curvature * is_diagonal < _FLAT) + _RELATIVE_RIDGE * curvature
-        pivot = np.bincount(row, value**2 / (curvature + column_ridge)[column], len(self._binding))
+        pivot = rows._replace(value=rows.value**2) @ (1 / (curvature + column_ridge))
         self._row_ridge = _RIDGE + _RELATIVE_RIDGE * pivot
 
-        diagonal, is_long = np.arange(size), np.bincount(row).max(initial=0) > _LONG_ROW
-        values = np.concatenate([hessian.value[curved], value, value, column_ridge, -self._row_ridge])
-        down = np.concatenate([column_place[hessian.row[curved]], row + free_count, column, diagonal])
-        across = np.concatenate([column_place[hessian.column[curved]], column, row + free_count, diagonal])
+        ridge = Matrix.diagonal(np.concatenate([column_ridge, -self._row_ridge]))
+        below = rows._replace(row=rows.row + len(self._free))
         # Minimum degree crawls on long rows. The program's own order, which has them last, serves as well there.
+        is_long = np.bincount(rows.row).max(initial=0) > _LONG_ROW
         self._factor = splu(
-            sparse.csc_array((values, (down, across)), shape=(size, size)),
+            Matrix.sum_of([hessian, ridge, below, below.transposed()], ridge.shape).compressed(),
             permc_spec="NATURAL" if is_long else "MMD_AT_PLUS_A",
             diag_pivot_thresh=0.0 if is_diagonal else 0.01,
             relax=1,
             panel_size=1,
             options={"SymmetricMode": True},
+        )
+
+    def is_for(self, is_free: Flags, binds: Flags) -> bool:
+        return np.array_equal(self._free, np.flatnonzero(is_free)) and np.array_equal(
+            self._binding, np.flatnonzero(binds)
         )
 
     def step(self, reduced_cost: Floats, row_excess: Floats) -> Point:

@@ -22,8 +22,10 @@ class Chains:
         give = 1 / link.T[:-1]
         both_give = np.concatenate([give, give[::-1]], axis=1)
         behind = np.zeros((count, 2 * units))
-        for t in range(count - 1):
-            behind[t + 1] = np.reciprocal(both_give[t] + np.reciprocal(both_own[t] + behind[t]))
+        spring = np.empty(2 * units)
+        for own_here, give_here, here, there in zip(both_own, both_give, behind, behind[1:], strict=False):
+            np.reciprocal(np.add(own_here, here, spring), spring)
+            np.reciprocal(np.add(give_here, spring, spring), there)
         from_past, from_future = own + behind[:, :units].T, behind[::-1, units:].T
 
         self._pivot = from_past + link
@@ -49,8 +51,9 @@ class Chains:
             left[:, block] = weight[:, block] / up_to
             reached = left[:, : block.stop]
             total[: block.stop, block] = reached.T @ (right[:, block] * up_to)
-            reached *= through[:, -1:]
-            reached *= np.abs(reached) > _FAINTEST**2
+            if block.stop < count:
+                reached *= through[:, -1:]
+                reached[np.abs(reached) < _FAINTEST**2] = 0.0
         return total
 
 

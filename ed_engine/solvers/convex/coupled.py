@@ -6,33 +6,34 @@ from dataclasses import dataclass, replace
 from ed_engine.solvers.convex.dispatch import Dispatch, Plan
 from ed_engine.solvers.convex.formulation import Formulation
 from ed_engine.solvers.convex.interior import estimate_with_chains, suits_chains
-from ed_engine.solvers.convex.polish import polish
+from ed_engine.solvers.convex.polish import Optimum, polish
 from ed_engine.solvers.convex.prices import nearest_multipliers
 from ed_engine.solvers.convex.program import Point, estimate_with_piqp
-from ed_engine.solvers.convex.windows import estimate_by_windows
+from ed_engine.solvers.convex.windows import estimate_by_windows, is_long
 
-_WARM_ROUNDS = 12
+_WARM_ROUNDS = 8
+_FEW_UNITS = 20  # up to here PIQP is the quickest, at any length of horizon
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
     formulation: Formulation
     point: Point
-    is_optimal: bool
+    optimum: Optimum | None  # None: the point is only an estimate
 
     def plan(self, deadline: float) -> Plan:
         formulation = self.formulation
-        if not self.is_optimal:
+        if self.optimum is None:
             return replace(formulation.plan(self.point), is_optimal=False)
         wanted, weight = formulation.preferred_multipliers()
-        return formulation.plan(nearest_multipliers(formulation.program, self.point, wanted, weight, deadline))
+        return formulation.plan(nearest_multipliers(formulation.program, self.optimum, wanted, weight, deadline))
 
 
 def solve_from(near: Outcome, dispatch: Dispatch, deadline: float) -> Outcome | None:
     """Start from the optimum of the same limits with other losses; None if that is too far away."""
     formulation = Formulation(dispatch, near.formulation.cost_scale)
     optimum = polish(formulation.program, near.point, deadline, _WARM_ROUNDS)
-    return optimum and Outcome(formulation, optimum, is_optimal=True)
+    return optimum and Outcome(formulation, optimum.point, optimum)
 
 
 def solve_coupled(dispatch: Dispatch, deadline: float) -> Outcome | None:
@@ -41,15 +42,19 @@ def solve_coupled(dispatch: Dispatch, deadline: float) -> Outcome | None:
     unfinished = None
     for estimate in filter(None, _estimates(formulation, deadline)):
         if optimum := polish(formulation.program, estimate, deadline):
-            return Outcome(formulation, optimum, is_optimal=True)
-        unfinished = Outcome(formulation, estimate, is_optimal=False)
+            return Outcome(formulation, optimum.point, optimum)
+        unfinished = Outcome(formulation, estimate, None)
     return unfinished
 
 
 def _estimates(formulation: Formulation, deadline: float) -> Iterator[Point | None]:
     """The quickest way first, and the most general last."""
-    estimator = estimate_with_chains if suits_chains(formulation.dispatch) else _estimate_with_piqp
-    yield estimate_by_windows(formulation, estimator, deadline)
+    dispatch = formulation.dispatch
+    if dispatch.delivered.shape[1] > _FEW_UNITS:
+        if suits_chains(dispatch):
+            yield estimate_by_windows(formulation, estimate_with_chains, deadline)
+        elif is_long(dispatch):
+            yield estimate_by_windows(formulation, _estimate_with_piqp, deadline)
     yield _estimate_with_piqp(formulation, deadline)
 
 

@@ -8,8 +8,9 @@ from scipy import sparse
 
 from ed_engine.model import Flags, Floats, Ints, Multipliers, WaterBudgets
 from ed_engine.solvers.convex.dispatch import Curvature, Dispatch, Plan
+from ed_engine.solvers.convex.matrix import Matrix
 from ed_engine.solvers.convex.merit_order import lowest_price
-from ed_engine.solvers.convex.program import Entries, Point, Program
+from ed_engine.solvers.convex.program import Point, Program
 from ed_engine.solvers.convex.reserve import ReserveRules
 
 ABSENT = -1
@@ -47,7 +48,7 @@ class Formulation:
         self._weight = dispatch.hours / self.cost_scale
         self._interval = np.arange(len(dispatch.hours))
         self._columns, self._rows = _Numbering(), _Numbering()
-        self._entries: list[Entries] = []
+        self._entries: list[Matrix] = []
         self.reserve_row = np.full(len(dispatch.hours), ABSENT)
         self.water_row = np.full(0, ABSENT)
 
@@ -62,13 +63,11 @@ class Formulation:
 
         self.column_interval, cost, cost_rise, most = self._columns.figures()
         self.row_interval, row_lower, row_upper = self._rows.figures()
-        diagonal = np.arange(len(cost) + 1)
-        hessian = sparse.csr_array((cost_rise, diagonal[:-1], diagonal))
+        hessian = Matrix.diagonal(cost_rise)
         if dispatch.curvature:
             extra_cost, extra_hessian = self._curvature_terms(dispatch.curvature)
-            cost, hessian = cost + extra_cost, hessian + extra_hessian
-        row, column, value = map(np.concatenate, zip(*self._entries, strict=True))
-        rows = sparse.csr_array((value, (row, column)), shape=(len(row_lower), len(cost)))
+            cost, hessian = cost + extra_cost, Matrix.sum_of([hessian, extra_hessian], hessian.shape)
+        rows = Matrix.sum_of(self._entries, (len(row_lower), len(cost)))
         self.program = Program(cost, hessian, most, rows, row_lower, row_upper)
         self._entries.clear()
 
@@ -172,18 +171,21 @@ class Formulation:
             self.water_row[budget], self.block_column[:, interval, water.unit[budget]], dispatch.hours[interval]
         )
 
-    def _curvature_terms(self, curvature: Curvature) -> tuple[Floats, sparse.csr_array]:
-        lower_mw = self.dispatch.limits.lower_mw
-        cell, column, ones = _present(np.arange(lower_mw.size).reshape(lower_mw.shape), self.block_column, 1.0)
-        adds_up = sparse.csr_array((ones, (cell, column)), shape=(lower_mw.size, self._columns.count))
+    def _curvature_terms(self, curvature: Curvature) -> tuple[Floats, Matrix]:
+        lower_mw, count = self.dispatch.limits.lower_mw, self._columns.count
+        cell, column, ones, _ = _present(np.arange(lower_mw.size).reshape(lower_mw.shape), self.block_column, 1.0)
+        adds_up = sparse.csr_array((ones, (cell, column)), shape=(lower_mw.size, count))
         pulls = adds_up.T @ (curvature.matrix * np.repeat(self._weight, lower_mw.shape[1]))
-        return pulls @ (lower_mw - curvature.anchor_mw).ravel(), sparse.csr_array(pulls @ adds_up)
+        hessian = (pulls @ adds_up).tocoo()
+        cost = pulls @ (lower_mw - curvature.anchor_mw).ravel()
+        return cost, Matrix(hessian.row.astype(np.int64), hessian.col.astype(np.int64), hessian.data, (count, count))
 
     def _enter(self, row: Ints, column: Ints, value: Floats | float) -> None:
         self._entries.append(_present(row, column, value))
 
 
-def _present(row: Ints, column: Ints, value: Floats | float) -> Entries:
+def _present(row: Ints, column: Ints, value: Floats | float) -> Matrix:
+    """The entries whose row and column both exist, in a matrix whose size is not known yet."""
     present = (row != ABSENT) & (column != ABSENT) & (value != 0)
     shape = present.shape
-    return Entries(np.full(shape, row)[present], np.full(shape, column)[present], np.full(shape, value)[present])
+    return Matrix(np.full(shape, row)[present], np.full(shape, column)[present], np.full(shape, value)[present], (0, 0))

@@ -12,7 +12,7 @@ from ed_engine.solvers.convex.formulation import Formulation
 from ed_engine.solvers.convex.program import Point
 
 _MOST_ITERATIONS = 80
-_CONVERGED = 1e-10
+_CONVERGED = 1e-9
 _PRICE_SURPRISE = 30
 _SOFTNESS = 1e-11  # keeps the steps finite where limits leave no room between them, as a zero ramp does
 
@@ -73,7 +73,7 @@ class _Search:
         """Take one predictor-corrector step; False when there is none left to take."""
         slack, force = self.slack, self.force
         product = slack * force
-        mean = float(product.mean())
+        mean = float(slack @ force) / len(slack)
         if not mean > _CONVERGED:
             return False
         inverse = 1 / (slack + _SOFTNESS * force)
@@ -105,7 +105,7 @@ class _Search:
         primal, dual = _longest(slack, trial.slack), _longest(force, trial.force)
         left = float((slack + primal * trial.slack) @ (force + dual * trial.force)) / len(slack) / mean
         step = newton(mean * left**3 - product - trial.slack * trial.force)
-        nearly = 1 - min(0.01, max(left, 1e-4))
+        nearly = 1 - min(0.003, max(left / 10, 1e-5))
         primal, dual = nearly * _longest(slack, step.slack), nearly * _longest(force, step.force)
         self.x += primal * step.x
         self.slack += primal * step.slack

@@ -45,7 +45,7 @@ def solve_with_losses(dispatch: Dispatch, quadratic: Floats, start: Plan, deadli
         swings = np.vecdot(moves_mw, last_moves_mw) < -0.8 * np.vecdot(last_moves_mw, last_moves_mw) - _SETTLED_MW**2
         least = np.abs(values).max() * (np.abs(plan.price) + outcome.formulation.cost_scale / dispatch.hours) / 8
         damping = np.where(swings, np.maximum(4 * damping, least), damping / 4)
-    return outcome and replace(outcome, is_optimal=False)
+    return outcome and replace(outcome, optimum=None)
 
 
 def _is_loose(dispatch: Dispatch, output_mw: Floats) -> Flags:

@@ -18,6 +18,11 @@ _RTOL = 1e-13  # of the terms that a level or a force is the sum of
 _TYPICAL_CURVATURE = 1e-3  # force per unit of slack: which of the two is nearer to zero is judged on this scale
 
 
+class Optimum(NamedTuple):
+    point: Point
+    system: BindingSystem
+
+
 class _State(NamedTuple):
     """A point, with what it means for every limit: first those on the columns, then those on the rows."""
 
@@ -36,17 +41,18 @@ class _Polisher:
         self.is_equation = self.lower == self.upper
         self.now = self._state(estimate)
         _, level, force = self.now
-        sizes, x, y = program.absolute_rows, np.abs(estimate.x), np.abs(estimate.y)
+        sizes, x, y = abs(program.rows), np.abs(estimate.x), np.abs(estimate.y)
         self.level_tolerance = _LEVEL_TOLERANCE + _RTOL / 10 * np.concatenate([x, sizes @ x])
-        self.force_tolerance = _RTOL * (1 + np.concatenate([np.abs(program.cost) + y @ sizes, y]))
+        self.force_tolerance = _RTOL * (1 + np.concatenate([np.abs(program.cost) + sizes.transposed() @ y, y]))
         on_upper = force > _TYPICAL_CURVATURE * (self.upper - level)
         on_lower = -force > _TYPICAL_CURVATURE * (level - self.lower)
         self.side: Ints = np.where(self.is_equation, 1, on_upper.astype(int) - on_lower)
 
-    def advance(self, *, is_bold: bool) -> Point | None:
+    def advance(self, *, is_bold: bool) -> Optimum | None:
         """The optimum, if the limits now held give it; otherwise change them."""
         side, now = self.side, self.now
-        target, step = self._solve_held()
+        system = BindingSystem(self.program, side[: self.columns] == 0, side[self.columns :] != 0)
+        target, step = self._solve_held(system)
         is_solved = step is None
         change = self._changes(target)
         # Where the held limits contradict each other, or leave the cost unbounded, the steps never end. Follow them.
@@ -57,7 +63,8 @@ class _Polisher:
             change = self._changes(target)
         wrong = np.flatnonzero(change)
         if len(wrong) == 0:
-            return Point(target.point.x.clip(0.0, self.program.most), target.point.y) if is_solved else None
+            point = Point(target.point.x.clip(0.0, self.program.most), target.point.y)
+            return Optimum(point, system) if is_solved else None
 
         if not (is_bold and is_solved):
             # Changing all at once can cycle, so go only as far as the first limits that are met or let go.
@@ -68,12 +75,11 @@ class _Polisher:
         side[wrong] += change[wrong]
         return None
 
-    def _solve_held(self) -> tuple[_State, Point | None]:
+    def _solve_held(self, system: BindingSystem) -> tuple[_State, Point | None]:
         """The solution of the held limits' equations, with the last step towards it if that did not arrive."""
         columns, side = self.columns, self.side
         is_held = side != 0
         limit = np.where(side > 0, self.upper, np.where(is_held, self.lower, self.now.level))
-        system = BindingSystem(self.program, ~is_held[:columns], is_held[columns:])
         state = self._state(Point(limit[:columns], self.now.point.y * is_held[columns:]))
         tolerance, error = np.where(is_held, self.level_tolerance, self.force_tolerance), np.inf
         for _ in range(_REFINEMENTS):
@@ -100,7 +106,7 @@ class _Polisher:
         return _State(point, level, np.concatenate([-self.program.reduced_cost(point), point.y]))
 
 
-def polish(program: Program, estimate: Point, deadline: float, most_rounds: int = 60) -> Point | None:
+def polish(program: Program, estimate: Point, deadline: float, most_rounds: int = 60) -> Optimum | None:
     """A point that meets every optimality condition to rounding, or None."""
     polisher = _Polisher(program, estimate)
     for done in range(most_rounds):

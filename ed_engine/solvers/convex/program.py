@@ -1,15 +1,14 @@
 """A sparse convex quadratic program, and its approximate solution by PIQP."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from time import monotonic
 from typing import NamedTuple
 
 import numpy as np
 import piqp
-from scipy import sparse
 
-from ed_engine.model import Floats, Ints
+from ed_engine.model import Floats
+from ed_engine.solvers.convex.matrix import Matrix
 
 _MOST_ITERATIONS = 120
 _TOLERANCES = 1e-9, 1e-6, 1e-3
@@ -24,49 +23,19 @@ class Point(NamedTuple):
         return Point(self.x + times * step.x, self.y + times * step.y)
 
 
-class Entries(NamedTuple):
-    row: Ints
-    column: Ints
-    value: Floats
-
-    @classmethod
-    def of(cls, matrix: sparse.csr_array) -> "Entries":
-        return cls(np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), matrix.indices, matrix.data)
-
-
 @dataclass(frozen=True, eq=False)
 class Program:
     """Minimise cost·x + ½·xᵀ·hessian·x, with 0 ≤ x ≤ most and row_lower ≤ rows·x ≤ row_upper."""
 
     cost: Floats
-    hessian: sparse.csr_array
+    hessian: Matrix
     most: Floats
-    rows: sparse.csr_array
+    rows: Matrix
     row_lower: Floats
     row_upper: Floats
 
-    @cached_property
-    def columns(self) -> sparse.csc_array:
-        return self.rows.T
-
-    @cached_property
-    def absolute_rows(self) -> sparse.csr_array:
-        return abs(self.rows)
-
-    @cached_property
-    def curvature(self) -> Floats:
-        return np.asarray(self.hessian.diagonal())
-
-    @cached_property
-    def row_entries(self) -> Entries:
-        return Entries.of(self.rows)
-
-    @cached_property
-    def hessian_entries(self) -> Entries:
-        return Entries.of(self.hessian)
-
     def reduced_cost(self, point: Point) -> Floats:
-        return np.asarray(self.cost + self.hessian @ point.x + self.columns @ point.y)
+        return np.asarray(self.cost + self.hessian @ point.x + self.rows.transposed() @ point.y)
 
 
 def estimate_with_piqp(program: Program, deadline: float) -> Point | None:
@@ -81,11 +50,11 @@ def estimate_with_piqp(program: Program, deadline: float) -> Point | None:
     settings.infeasibility_threshold = np.inf
     settings.eps_primal_inf = settings.eps_dual_inf = 1e-300
     solver.setup(
-        P=sparse.csc_matrix(program.hessian),
+        P=program.hessian.compressed(),
         c=program.cost,
-        A=sparse.csc_matrix(program.rows[is_equation]),
+        A=program.rows.part(is_equation).compressed(),
         b=program.row_upper[is_equation],
-        G=sparse.csc_matrix(program.rows[~is_equation]),
+        G=program.rows.part(~is_equation).compressed(),
         h_l=program.row_lower[~is_equation],
         h_u=program.row_upper[~is_equation],
         x_l=np.zeros(len(program.cost)),

@@ -16,6 +16,10 @@ _MARGINS_PER_CORE = 10
 _AGREEMENT_MW = 0.1  # windows that differ by more where they meet need wider margins
 
 
+def is_long(dispatch: Dispatch) -> bool:
+    return len(dispatch.hours) >= 2 * _MARGINS_PER_CORE * _margin(dispatch)
+
+
 def estimate_by_windows(whole: Formulation, estimator: Estimator, deadline: float) -> Point | None:
     """A window is wrong near its ends, where it cannot see the ramps that lie beyond, so only its core is kept."""
     count, margin = len(whole.dispatch.hours), _margin(whole.dispatch)
