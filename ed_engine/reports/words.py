@@ -14,6 +14,10 @@ def amount(value: float, unit: str = "") -> str:
     return f"{text.rstrip('0').rstrip('.') if decimals else text} {unit}".strip()
 
 
+def between(lowest: float, highest: float) -> str:
+    return " to ".join(dict.fromkeys([amount(lowest), amount(highest)]))
+
+
 def money(value: float, currency: str) -> str:
     return f"{value:z,.{0 if abs(value) >= 1000 else 2}f} {currency}".strip()
 
@@ -37,9 +41,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(items: Sequence[str], most: int = 5) -> str:
+def listed(items: Sequence[str], most: int = 5, joiner: str = "and") -> str:
     shown = list(items) if len(items) <= most else [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+    return f" {joiner} ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 
 def span(first: date, last: date) -> str:

@@ -44,9 +44,9 @@ def _demand(case: Case) -> Iterator[str]:
             "real demand lies below its peak for most of that time."
         )
     elif step_s < case.interval_s:
-        yield f"Each interval's demand is its mean over {length}. Energy is right, but higher peaks inside it are not met."
+        yield f"Each interval's demand is its mean over {length}, so the higher peaks inside it are not planned for."
     elif step_s > HOUR_S or step_s > case.interval_s:
-        yield f"Each demand figure is held for {duration(step_s)}. If the figures are peaks, that overstates energy and cost."
+        yield f"Each demand figure is held for {duration(step_s)}. If they are peaks, that overstates energy and cost."
     if weekly := [role for role, series in case.sources.series.items() if series.weekly]:
         yield f"One typical week of {listed(weekly, 7).replace('_', ' ')} serves every date, by weekday."
 

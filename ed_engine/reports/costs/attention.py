@@ -1,14 +1,13 @@
 """What needs attention, in sentences, the gravest first."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ed_engine.model import Flags
+from ed_engine.model import Flags, Floats
 from ed_engine.reports.costs.ledger import Ledger
 from ed_engine.reports.costs.totals import MW, summed
 from ed_engine.reports.page import Column, Table
@@ -46,8 +45,7 @@ class Notice(NamedTuple):
 
 def notices_of(ledger: Ledger, standings: Sequence[DayStanding]) -> list[Notice]:
     notices = [
-        *_unbalanced(ledger, "unserved_mw", "unserved"),
-        *_unbalanced(ledger, "surplus_mw", "in surplus"),
+        *_unbalanced(ledger),
         *_short_of_reserve(ledger),
         *_absent_days(ledger, standings),
         *_stale_days(ledger, standings),
@@ -84,48 +82,49 @@ def remarks_of(ledger: Ledger) -> dict[str, list[date]]:
     return remarks
 
 
-def _unbalanced(ledger: Ledger, column: str, state: str) -> Iterator[Notice]:
-    power_mw, causes = ledger[column], ledger["cause"]
-    for cause, _ in Counter(causes[power_mw > 0]).most_common():
-        chosen = (power_mw > 0) & (causes == cause)
+def _unbalanced(ledger: Ledger) -> Iterator[Notice]:
+    """One notice for each cause, the one with most energy first."""
+    causes, kinds = ledger["cause"], []
+    for column, state in (("unserved_mw", "unserved"), ("surplus_mw", "in surplus")):
+        for cause in dict.fromkeys(causes[ledger[column] > 0]):
+            kinds.append((np.where(causes == cause, ledger[column], 0.0), state, cause))
+    for power_mw, state, cause in sorted(kinds, key=lambda kind: -kind[0] @ ledger.hours):
         because = _BECAUSE.get(cause, f"of {cause}")
         if cause == "minimum output":
-            hydro = "fixed hydro plus " if ledger.output_mw[chosen][:, ledger.is_fixed_hydro].any() else ""
+            hydro = "fixed hydro plus " if ledger.output_mw[power_mw > 0][:, ledger.is_fixed_hydro].any() else ""
             because = f"demand and losses lie below {hydro}the fleet's minimum output"
-        energy = amount(power_mw[chosen] @ ledger.hours[chosen], "MWh")
-        details = [
-            f"{ledger.label(t)}: {amount(power_mw[t], 'MW')} {state}. {ledger['cause_detail'][t]}"
-            for t in _worst(chosen, power_mw)
-        ]
-        text = f"{energy} is {state} in {_how_often(ledger, chosen)}, because {because}."
-        yield Notice("bad", text, _as_the_worst(details, chosen))
+        energy = amount(power_mw @ ledger.hours, "MWh")
+        text = f"{energy} is {state} in {_how_often(ledger, power_mw > 0)}, because {because}."
+        yield Notice("bad", text, _spells(ledger, power_mw, state, lambda t: ledger["cause_detail"][t]))
 
 
 def _short_of_reserve(ledger: Ledger) -> Iterator[Notice]:
     short_mw, required_mw = ledger["reserve_short_mw"], ledger["reserve_required_mw"]
-    if (chosen := short_mw > 0).any():
-        details = [
-            f"{ledger.label(t)}: {amount(short_mw[t], 'MW')} short of the {amount(required_mw[t], 'MW')} required."
-            for t in _worst(chosen, short_mw)
-        ]
-        text = f"Reserve is short in {_how_often(ledger, chosen)}, by up to {amount(short_mw.max(), 'MW')}."
-        yield Notice("bad", text, _as_the_worst(details, chosen))
+    if short_mw.any():
+        details = _spells(ledger, short_mw, "short", lambda t: f"The requirement is {amount(required_mw[t], 'MW')}.")
+        yield Notice("bad", f"Reserve is short in {_how_often(ledger, short_mw > 0)}.", details)
 
 
 def _how_often(ledger: Ledger, chosen: Flags) -> str:
-    count, days = int(chosen.sum()), [ledger.days[day] for day in np.unique(ledger.day_of[chosen])]
-    when = day_spans(days) if len(days) <= _MOST_DETAILS else counted(len(days), "day")
+    count, days = int(chosen.sum()), ledger.days_with(chosen)
+    when = str(days[0]) if len(days) == 1 else counted(len(days), "day")
     return f"{count:,} of {counted(len(ledger), 'interval')} ({share(count, len(ledger))}), on {when}"
 
 
-def _worst(chosen: Flags, size: np.ndarray) -> list[int]:
-    at = np.flatnonzero(chosen)
-    return sorted(at[np.argsort(-size[at], kind="stable")[:_MOST_DETAILS]].tolist())
-
-
-def _as_the_worst(details: list[str], chosen: Flags) -> list[str]:
-    more = int(chosen.sum()) - len(details)
-    return details + [f"Those are the worst; {more:,} more follow under Tables."] * bool(more)
+def _spells(ledger: Ledger, power_mw: Floats, state: str, why: Callable[[int], str]) -> list[str]:
+    """Each unbroken spell, or only the worst of many."""
+    spells = ledger.spells(power_mw > 0)
+    shown = spells if len(spells) <= _MOST_DETAILS else [max(spells, key=lambda spell: power_mw[spell].max())]
+    said = []
+    for spell in shown:
+        worst = int(spell[power_mw[spell].argmax()])
+        size = f"{amount(power_mw[worst], 'MW')} {state}"
+        if len(spell) > 1:
+            size = f"up to {size}, at {ledger.local_starts[worst]:%H:%M}"
+        said.append(f"{ledger.span_label(spell)}: {size}. {why(worst)}")
+    if len(shown) < len(spells):
+        said[0] = f"The worst of {len(spells):,} spells, which are all under Tables, is {said[0]}"
+    return said
 
 
 def _absent_days(ledger: Ledger, standings: Sequence[DayStanding]) -> Iterator[Notice]:
@@ -148,7 +147,7 @@ def _stale_days(ledger: Ledger, standings: Sequence[DayStanding]) -> Iterator[No
         if each.state == "stale":
             days_by_reason.setdefault(each.reason, []).append(each.day)
     if stale := sorted(day for days in days_by_reason.values() for day in days):
-        text = f"{_days_are(stale)} stale, and counted as stored: {day_spans(stale)}. A backfill solves again."
+        text = f"{_days_are(stale)} stale, and counted as stored: {day_spans(stale)}. A backfill solves those again."
         details = [f"{day_spans(days)}: {reason}" for reason, days in days_by_reason.items()]
         yield Notice("warning", text, details[:_MOST_DETAILS])
     if len(currencies := sorted({record.currency or "no currency" for record in ledger.records})) > 1:
@@ -158,7 +157,7 @@ def _stale_days(ledger: Ledger, standings: Sequence[DayStanding]) -> Iterator[No
 def _made_up_demand(ledger: Ledger) -> Iterator[Notice]:
     for source, what in (("forecast", "a forecast"), ("interpolated", "interpolated")):
         if (chosen := ledger["demand_source"] == source).any():
-            days = [ledger.days[day] for day in np.unique(ledger.day_of[chosen])]
+            days = ledger.days_with(chosen)
             intervals = counted(int(chosen.sum()), "interval")
             yield Notice("warning", f"Demand is {what}, not data, in {intervals}: {day_spans(days)}.")
 
@@ -175,11 +174,12 @@ def _weak_proofs(ledger: Ledger) -> Iterator[Notice]:
     if gaps:
         day = max(gaps, key=gaps.__getitem__)
         widest = records[day]
+        most = money(widest.objective - (widest.lower_bound or 0.0), widest.currency)
         yield Notice(
             "warning",
             f"{_days_are(list(gaps))} not proven as close to optimal as the {gap_text(widest.gap_asked)} asked for. "
             f"The widest gap is {gap_text(gaps[day])}, on {day} by method {widest.method}: a better plan for that day "
-            f"and its lookahead could save at most {money(widest.objective - (widest.lower_bound or 0), widest.currency)}.",
+            f"and its lookahead could save at most {most}.",
         )
 
 

@@ -110,7 +110,7 @@ def row_axis(names: list[str]) -> Spec:
     """Rows are numbered, so that names which look like numbers, dates or each other stay apart."""
     ticks = [chart_text(name, _LONGEST_TICK) for name in names]
     rows = {"tickvals": list(range(len(names))), "ticktext": ticks, "range": [len(names) - 0.5, -0.5]}
-    return {**rows, "showgrid": False, "zeroline": False, "ticklabelstandoff": 4}
+    return {**rows, "showgrid": False, "zeroline": False, "ticks": ""}
 
 
 def _group_bars(periods: Periods, group: Group, values: Floats, fill: float = 1.0) -> Spec:

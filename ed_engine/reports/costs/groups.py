@@ -9,7 +9,7 @@ from ed_engine.model import Floats, Ints
 from ed_engine.reports.costs.ledger import Ledger
 from ed_engine.reports.costs.totals import ratio
 from ed_engine.reports.page.colours import BY_KIND
-from ed_engine.reports.words import amount, per_mwh
+from ed_engine.reports.words import between, per_mwh
 
 _MOST_APART = {"hydro": 4, "renewable": 4, "thermal": 12}
 _COST_BANDS = 5
@@ -53,5 +53,5 @@ def _band_name(ledger: Ledger, plants: Ints) -> str:
     costs = _average_cost(ledger)[plants]
     if not len(costs := costs[~np.isnan(costs)]):
         return f"{len(plants):,} idling units"
-    ends = dict.fromkeys(amount(float(f"{cost:.3g}")) for cost in (costs.min(), costs.max()))
-    return f"{len(plants):,} units at {' to '.join(ends)} {per_mwh(ledger.currency)}"
+    lowest, highest = (float(f"{cost:.3g}") for cost in (costs.min(), costs.max()))
+    return f"{len(plants):,} units at {between(lowest, highest)} {per_mwh(ledger.currency)}"

@@ -127,6 +127,23 @@ class Ledger:
     def label(self, interval: int) -> str:
         return Horizon(self.start_s[interval : interval + 1], self.timezone).label(0)
 
+    def span_label(self, intervals: Ints) -> str:
+        """From the start of the first to the end of the last, whose date is left out where it is the same day."""
+        first, last = int(intervals[0]), int(intervals[-1])
+        end = Horizon(self.end_s[last : last + 1], self.timezone).label(0)
+        day = str(self.days[self.day_of[first]])
+        if self.day_of[first] == self.day_of[last]:
+            end = end.removeprefix(f"{day} ") if end.startswith(day) else "24:00"
+        return f"{self.label(first)} to {end}"
+
+    def spells(self, chosen: Flags) -> list[Ints]:
+        """The chosen intervals, in unbroken runs."""
+        at = np.flatnonzero(chosen)
+        return np.split(at, np.flatnonzero(self.start_s[at[1:]] > self.end_s[at[:-1]]) + 1)
+
+    def days_with(self, chosen: Flags) -> list[date]:
+        return [self.days[day] for day in np.unique(self.day_of[chosen])]
+
     def held_by(self, *limits: str, at: int | slice = slice(None)) -> Flags:
         is_named = np.array([limit in limits for limit in (*LIMITS, "absent")])
         return np.asarray(is_named[self.binding[at]])

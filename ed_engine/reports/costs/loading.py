@@ -17,7 +17,7 @@ from ed_engine.reports.words import listed
 
 _MOST_SINGLE_ROWS, _GROUPED_ROWS = 80, 35
 _MOST_COLUMNS, _MOST_MARKED_COLUMNS, _MOST_MARKED_ROWS = 400, 25, 30
-_TOP_PX, _BOTTOM_PX = 64, 44  # the same in both charts, so that their rows line up
+_TOP_PX, _BOTTOM_PX = 76, 44  # the same in both charts, so that their rows line up
 _BLUES = [[0, "#eef5fb"], [0.5, "#9cc4e4"], [1, "#2b6ca8"]]
 _IDLE = [at for at, limit_class in enumerate(CLASSES) if limit_class.name in ("Off", "On outage")]
 
@@ -73,18 +73,19 @@ def _heat_map(periods: Periods, rows: _Rows, hours: Floats, layout: Spec, height
     starts, ends = periods.edges
     edges = np.union1d(starts, ends)
     column = edges.searchsorted(starts)
-    z, text = np.full((len(rows.names), len(edges) - 1), np.nan), np.full((len(rows.names), len(edges) - 1), "", object)
+    z = np.full((len(rows.names), len(edges) - 1), np.nan)
+    text = np.full(z.shape, "", object)
     z[:, column] = np.where(is_idle, np.nan, loading).T
-    names = np.array([each.name if is_exact else f"Mostly: {each.name.lower()}" for each in CLASSES], object)
-    text[:, column] = np.array(rows.members, object)[:, None] + "<br>" + np.array(periods.labels, object) + "<br>"
-    text[:, column] += names[usual].T
+    names = np.array([f"{'' if is_exact else 'mostly '}{each.name.lower()}" for each in CLASSES], object)
+    text[:, column] = np.array(periods.labels, object) + ", " + names[usual].T
     colour_bar = {"orientation": "h", "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "thickness": 8}
     colour_bar |= {"len": 220, "lenmode": "pixels", "ticksuffix": "%", "dtick": 50, "outlinewidth": 0}
     traces: list[Spec] = [
         {
             "type": "heatmap", "x": edges.astype(str).tolist(), "y": (np.arange(len(z) + 1) - 0.5).tolist(),
             "z": rounded(z, 0), "zmin": 0, "zmax": 100, "colorscale": _BLUES, "colorbar": colour_bar, "ygap": 1,
-            "text": text.tolist(), "hoverongaps": False, "hovertemplate": "%{text}<br><b>%{z}%</b><extra></extra>",
+            "text": text.tolist(), "hoverongaps": False,
+            "hovertemplate": "%{y}: <b>%{z}%</b><br>%{text}<extra></extra>",
         }
     ]  # fmt: skip
     said = ["Output as a share of capacity, the cheapest at the top.", periods.averaged]

@@ -11,7 +11,7 @@ from ed_engine.reports.costs.periods import Periods
 from ed_engine.reports.costs.prices import Prices
 from ed_engine.reports.page import Chart
 from ed_engine.reports.page.colours import ACCENT, BAD, BY_KIND, INK, PALE, WARNING
-from ed_engine.reports.words import amount, counted, listed, money, per_mwh, share
+from ed_engine.reports.words import amount, between, counted, listed, money, per_mwh, share
 
 _HEIGHT_PX = 240
 
@@ -58,10 +58,9 @@ def _renewables_chart(periods: Periods) -> Chart:
 
 def _reserve_text(ledger: Ledger) -> str:
     required_mw, short_mw = ledger["reserve_required_mw"], ledger["reserve_short_mw"]
-    required = " to ".join(dict.fromkeys(map(amount, (required_mw.min(), required_mw.max()))))
     short = int((short_mw > 0).sum())
     met = f"falls short in {counted(short, 'interval')}" if short else "is met in every interval"
-    text = f"The requirement of {required} MW {met}."
+    text = f"The requirement of {between(required_mw.min(), required_mw.max())} MW {met}."
     if (is_priced := ~np.isnan(ledger["reserve_price"]) & (short_mw == 0)).any():
         price = np.average(ledger["reserve_price"][is_priced], weights=ledger.hours[is_priced])
         text += f" Where it is met, one more MW for an hour costs {money(price, ledger.currency)} on average."
@@ -86,7 +85,7 @@ def _commitment_text(ledger: Ledger) -> str:
     on, starts = _units_on(ledger), int(ledger.by_plant("starts")[is_thermal].sum())
     idle = int((ledger.by_plant("hours_on")[is_thermal] == 0).sum())
     return (
-        f"Of {counted(int(is_thermal.sum()), 'thermal unit')}, {' to '.join(dict.fromkeys(map(str, (on.min(), on.max()))))} "
+        f"Of {counted(int(is_thermal.sum()), 'thermal unit')}, {between(on.min(), on.max())} "
         f"are on at a time{f', and {idle:,} never run' if idle else ''}. {counted(starts, 'start')} "
         f"{'costs' if starts == 1 else 'cost'} {money(start_cost, ledger.currency)}, {share(start_cost, cost)} of the "
         f"total; running costs {money(cost - start_cost, ledger.currency)}."

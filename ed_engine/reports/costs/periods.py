@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from ed_engine.model import Flags, Floats, Ints
-from ed_engine.model.horizon import DAY_S
+from ed_engine.model.horizon import DAY_S, HOUR_S
 from ed_engine.reports.costs.ledger import Ledger
 from ed_engine.reports.costs.totals import first_days_of_weeks
 from ed_engine.reports.page import rounded
@@ -74,7 +74,13 @@ class Periods:
     @property
     def axis(self) -> Spec:
         starts, ends = self.edges
-        return {"type": "date", "range": [str(starts[0]), str(ends[-1])], "showgrid": False, "ticks": "outside"}
+        axis = {"type": "date", "range": [str(starts[0]), str(ends[-1])], "showgrid": False, "ticks": "outside"}
+        days = (self.ledger.days[-1] - self.ledger.days[0]).days + 1
+        if days == 1:
+            return axis | {"tickformat": "%H:%M", "dtick": 4 * HOUR_S * 1000}
+        if days <= 10:
+            return axis | {"tickformat": "%a<br>%-d %b", "dtick": DAY_S * 1000, "ticklabelmode": "period"}
+        return axis
 
     def bars(self, name: str, values: Floats, colour: Any, *, fill: float = 1.0) -> Spec:
         """`name` is ready for a chart. Each bar takes `fill` of its period."""

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ed_engine.model import Flags, Fleet, Floats, Ints
+from ed_engine.model import Flags, Fleet, Floats
 from ed_engine.reports.costs.ledger import Ledger
 from ed_engine.reports.words import counted, listed, per_mwh
 
@@ -94,24 +94,28 @@ class Prices:
             if (names := self._names(t, limits))
         ]
         free = self._names(t, ("none",))
-        if is_negative:
-            if ramps:
-                return f"{'; '.join(ramps)}. More demand here would ease that ramp, and save money in other intervals."
-            return f"no ramp binds; the cost of {free} falls as output rises." if free else "every unit is at a limit."
-        if self.ledger["reserve_short_mw"][t] > 0:
+        if not is_negative and self.ledger["reserve_short_mw"][t] > 0:
             return "reserve is short, so one more MW of demand would add to that shortfall and its penalty."
-        if ramps:
-            rest = f"comes from {free}" if free else "needs other intervals to be planned differently"
-            return f"{'; '.join(ramps)}. One more MW {rest}."
-        if free:
-            return f"no ramp binds; the cheaper plants can give no more, and one more MW comes from {free}."
-        return "no ramp binds; every unit is at another of its limits."
+        if not ramps:
+            if not free:
+                return "every unit is at a limit, and no ramp is behind it."
+            if is_negative:
+                return f"the cost of {free} falls as output rises. No ramp is behind it."
+            return f"the cheaper plants can give no more, so one more MW comes from {free}. No ramp is behind it."
+        if self.is_penalty[t]:
+            effect = "That ramp carries over the penalty on a shortfall or surplus nearby."
+        elif is_negative:
+            effect = "More demand here would ease that ramp, and save money in other intervals."
+        else:
+            effect = f"One more MW comes from {free}." if free else "One more MW costs money in other intervals too."
+        return f"{'; '.join(ramps)}. {effect}"
 
     def _peaks(self, chosen: Flags) -> list[int]:
-        """The most extreme interval of each unbroken run, the largest first."""
-        size, at = np.abs(self.ledger["price"]), np.flatnonzero(chosen)
-        runs: list[Ints] = np.split(at, np.flatnonzero(np.diff(at) > 1) + 1)
-        return sorted((int(run[size[run].argmax()]) for run in runs), key=lambda t: -size[t])
+        """The most extreme interval of each spell, the largest first."""
+        size = np.abs(self.ledger["price"])
+        return sorted(
+            (int(spell[size[spell].argmax()]) for spell in self.ledger.spells(chosen)), key=lambda t: -size[t]
+        )
 
     def _names(self, t: int, limits: tuple[str, ...]) -> str:
         """Those whose ramp is worth most come first."""

@@ -102,7 +102,7 @@ def plants_table(ledger: Ledger) -> Table:
         columns.append(summed("Average reserve (MW)", ledger.by_plant("reserve_mwh")[order] / all_hours, MW))
     hours = hours_by_class(ledger)[order]
     usual = [f"{CLASSES[row.argmax()].name}, {row.max() / row.sum():.0%} of the time" for row in hours]
-    caption = "The dearest first."
+    caption = "The highest cost first."
     if np.isnan(ledger.by_plant("capacity_mwh")).any():
         caption += " The case gives fixed hydro and renewables no capacity, so they have no capacity factor."
     return Table("Plants", [*columns, Column("Most often", usual)], caption)

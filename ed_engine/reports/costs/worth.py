@@ -9,58 +9,63 @@ from ed_engine.reports.costs.totals import MONEY, MW, ratio
 from ed_engine.reports.page import Column, Table
 from ed_engine.reports.words import counted, day_spans, heading, listed, per_mwh
 
-_WORTH_A_ROW = 0.005
-
 
 def worth_table(ledger: Ledger, on_penalty_day: Flags) -> Table:
-    """One row for each limit that cost something, the costliest first. Penalties would drown the rest, so stand apart."""
+    """A row for each plant, the costliest limits first. Penalties stand apart, or they would drown the rest."""
     by_day, is_renewable = ledger.by_day, ledger.kinds == "renewable"
     has_values = ~np.isnan(by_day["capacity_value"]).any(axis=1)
     # A larger wind or solar plant has the same weather, so it adds nothing at night or in a calm.
-    scaled = np.nan_to_num(ratio(by_day["capacity_value_by_available"], by_day["peak_available_mw"].max(axis=0)))
-    value = np.nan_to_num(np.hstack([np.where(is_renewable, scaled, by_day["capacity_value"]), by_day["ramp_value"]]))
-    more = np.select(
-        [ledger.is_fixed_hydro, is_renewable], ["1 MW of hydro", "1 MW of peak output"], "1 MW of capacity"
-    )
-    limits = [*more.tolist(), *["1 MW/h of ramp"] * len(more)]
-    at_cap = ledger.held_by("maximum", "derate", "available", "fixed")
-    hours = np.concatenate([ledger.hours @ (at_cap & (ledger.output_mw > 0)), ledger.hours @ ledger.held_by(*RAMPS)])
+    scaled = ratio(by_day["capacity_value_by_available"], by_day["peak_available_mw"].max(axis=0))
+    capacity = np.where(is_renewable, np.nan_to_num(scaled), by_day["capacity_value"])
+    can_ramp = np.where(ledger.is_fixed_hydro | is_renewable, np.nan, 1.0)
 
-    ordinary, penalty_days = has_values & ~on_penalty_day, has_values & on_penalty_day
-    savings = {"Would have saved": value[ordinary].sum(axis=0)} if ordinary.any() else {}
-    if penalty_days.any():
-        days = counted(int(penalty_days.sum()), "day")
-        savings[f"On {days} with penalties"] = value[penalty_days].sum(axis=0)
-    order = np.lexsort([-saving for saving in reversed(savings.values())]) if savings else np.zeros(0, int)
-    rows = [row for row in order.tolist() if any(abs(saving[row]) >= _WORTH_A_ROW for saving in savings.values())]
+    savings: dict[str, Floats] = {}
+    penalty_days = has_values & on_penalty_day
+    apart = f", on {counted(int(penalty_days.sum()), 'day')} with penalties"
+    for days, which in ((has_values & ~on_penalty_day, ""), (penalty_days, apart)):
+        if days.any():
+            savings[f"One more MW{which}"] = capacity[days].sum(axis=0)
+            savings[f"One more MW/h of ramp{which}"] = by_day["ramp_value"][days].sum(axis=0) * can_ramp
+    names, rows = _rows(ledger, np.nan_to_num(list(savings.values()))) if savings else ([], [])
+    limits = {"Time at its cap (h)": ("maximum", "derate"), "Time ramp-limited (h)": RAMPS}
     columns = [
-        Column("Plant", [ledger.names[row % len(more)] for row in rows]),
-        Column("One more", [limits[row] for row in rows]),
-        Column("Time at the limit (h)", hours[rows], MW),
+        Column("Plant", names),
+        Column("Kind", ledger.kinds[rows]),
         *(Column(heading(name, ledger.currency), saving[rows], MONEY) for name, saving in savings.items()),
+        *(Column(name, (ledger.hours @ ledger.held_by(*held) * can_ramp)[rows], MW) for name, held in limits.items()),
     ]
-    return Table("What one more MW would have saved", columns, _caption(ledger, has_values, penalty_days, len(rows)))
+    return Table("What one more MW would have saved", columns, _caption(ledger, has_values, penalty_days))
 
 
-def _caption(ledger: Ledger, has_values: Flags, penalty_days: Flags, row_count: int) -> str:
+def _rows(ledger: Ledger, savings: Floats) -> tuple[list[str], list[int]]:
+    """Fixed hydro first, in one row unless losses tell its plants apart, and renewables last."""
+    is_hydro, names = ledger.is_fixed_hydro, list(ledger.names)
+    rows = np.lexsort((-savings.max(axis=0), -savings[:2].max(axis=0), ledger.kinds == "renewable", ~is_hydro)).tolist()
+    hydro = np.flatnonzero(is_hydro).tolist()
+    if hydro and np.allclose(savings[:, hydro], savings[:, hydro[:1]], rtol=0, atol=0.005):
+        names[hydro[0]] = listed([names[plant] for plant in hydro], 3, "or")
+        rows = [hydro[0], *rows[len(hydro) :]]
+    return [names[row] for row in rows], rows
+
+
+def _caption(ledger: Ledger, has_values: Flags, penalty_days: Flags) -> str:
     without = np.flatnonzero(~has_values)
     methods = listed(sorted({ledger.records[day].method for day in without})) if len(without) else ""
     if not has_values.any():
-        return f"This needs multipliers, and method {methods} gave none for this fleet. Change a limit and compare."
+        return f"This needs multipliers, and method {methods} gives none for this fleet. Change a limit and compare."
     said = [
-        "Over the whole range, from the multipliers. It is the rate for the first small step, so a whole MW may save "
-        "less, and the rows do not add up. A limit that is not listed cost nothing."
-        if row_count
-        else "No capacity or ramp limit cost anything."
+        "Of a plant's capacity or ramp, or of fixed hydro, over the whole range. These are multipliers: the rate "
+        "for the first small step, so a whole MW may save less, and the rows do not add up."
     ]
+    if (ledger.kinds == "renewable").any():
+        said.append("A renewable plant gains that MW at its peak, and its share of it in other weather.")
     if penalty_days.any():
         said.append("Days with a shortfall or a surplus, or just ahead of one, stand apart: they count its penalty.")
     if ledger.has_commitment:
         said.append("The plan of which units are on is held as it is.")
     if len(without):
-        said.append(
-            f"Left out, with no multipliers from method {methods}: {day_spans([ledger.days[d] for d in without])}."
-        )
+        days = day_spans([ledger.days[day] for day in without])
+        said.append(f"Left out, with no multipliers from method {methods}: {days}.")
     return " ".join(said)
 
 

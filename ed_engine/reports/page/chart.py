@@ -15,7 +15,7 @@ Spec = dict[str, Any]
 _AXIS = {"automargin": True, "gridcolor": GRID, "zerolinecolor": PALE, "fixedrange": True, "title": {"standoff": 8}}
 _LAYOUT = {
     "font": {
-        "family": "system-ui, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif",
+        "family": "'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif",
         "size": 12,
         "color": MUTED,
     },
@@ -25,7 +25,7 @@ _LAYOUT = {
     "hoverlabel": {"bgcolor": "#fff", "bordercolor": PALE, "font": {"color": INK}, "namelength": -1},
     "dragmode": False,  # so that a finger scrolls the page
     "xaxis": _AXIS,
-    "yaxis": _AXIS,
+    "yaxis": _AXIS | {"ticklabelstandoff": 4},
 }
 
 

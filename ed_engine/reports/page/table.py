@@ -41,5 +41,5 @@ class Table:
     def has_total(self) -> bool:
         return any(column.total is not None for column in self.columns)
 
-    def rows(self) -> Iterator[tuple[str, ...]]:
-        return zip(*(map(column.text, column.cells()) for column in self.columns), strict=True)
+    def rows(self, most: int) -> Iterator[tuple[str, ...]]:
+        return zip(*(map(column.text, column.cells()[:most]) for column in self.columns), strict=True)
