@@ -2,7 +2,7 @@
 
 import difflib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,7 +18,7 @@ from ed_engine.model import InputError, Ints
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """`context` is what other heading rows say of the column, and `unit` is as written, wherever it was found."""
+    """`context` is what titles and other heading rows say of time, and `unit` is as written, wherever it was found."""
 
     heading: str
     cells: Cells
@@ -54,12 +54,16 @@ class Frame:
         fields = [replace(field, cells=field.cells.take(chosen)) for field in self.fields]
         return replace(self, fields=fields, origins=self.origins.take(chosen))
 
+    def without(self, fields: Iterable[Field]) -> "Frame":
+        dropped = set(fields)
+        return replace(self, fields=[field for field in self.fields if field not in dropped])
+
     def matching(self, name: str) -> list[Field]:
         """By the heading as it is written; failing that, in any case and spacing; failing that, without its unit."""
         wanted = key(name)
         return (
             [field for field in self.fields if field.heading == name]
-            or [field for field in self.fields if wanted in (key(field.heading), key(field.title))]
+            or [field for field in self.fields if wanted == key(field.heading)]
             or [field for field in self.fields if wanted == key(field.label)]
         )
 

@@ -1,16 +1,25 @@
 """The rows above the records of a time series: titles, headings and units."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ed_engine.inputs.reading.cells import Cells
 from ed_engine.inputs.reading.frame import Field
 from ed_engine.inputs.reading.kinds import Kind, kind_of
+from ed_engine.inputs.reading.times.columns import speaks_of_time
+from ed_engine.inputs.reading.times.zones import ZONE_NAMES
 from ed_engine.inputs.reading.units import bracketed, parse_unit, power_unit, split_unit
 from ed_engine.inputs.reading.words import key
 
 Row = tuple[str, ...]
+
+_ON_TIME = re.compile(
+    r"(?i)\b(?:hour|interval)[- ](?:ending|beginning)\b(?! ?\d)"
+    rf"|\b(?:times?|timestamps?|time ?zone|hours)\W+(?:(?:are|is|given|shown|in) )*(?:{'|'.join(sorted(ZONE_NAMES))})\b"
+    r"(?: ?[-+]\d\d?(?::?\d\d)?|/[a-z]+)?"
+)
 
 
 @dataclass(frozen=True)
@@ -27,16 +36,17 @@ class Head:
         spread = list(self.groups)  # a group's name stands once, over its first column
         for index in range(1, len(spread)):
             spread[index] = spread[index] or spread[index - 1]
-        repeated = {name for index, name in enumerate(self.names) if name in self.names[:index]} if any(spread) else ()
+        repeated = {name for name, count in Counter(self.names).items() if count > 1}
         general_unit = _unit_in_titles(self.titles)
+        general_time = [found[0] for title in self.titles for found in _ON_TIME.finditer(title)]
         fields = []
         for index, cells in enumerate(columns):
             name, below, group = self.names[index].lstrip("# ") or self.names[index], self.units[index], spread[index]
             heading = f"{group} {name}" if name and name in repeated else name or self.groups[index]
             heading = " ".join(heading.split())
             unit = split_unit(heading)[1] or unit_in_cell(below) or split_unit(group)[1] or general_unit
-            context = f"{self.groups[index]} {below}".strip()
-            fields.append(Field(heading or f"column {index + 1}", cells, unit, context, is_named=bool(heading)))
+            on_time = " ".join([*filter(speaks_of_time, (self.groups[index], below)), *general_time])
+            fields.append(Field(heading or f"column {index + 1}", cells, unit, on_time, is_named=bool(heading)))
         return fields
 
 

@@ -10,12 +10,13 @@ from ed_engine.inputs.reading.cells import Sheet, spread
 from ed_engine.inputs.reading.frame import Frame
 from ed_engine.inputs.reading.headings import Head, Row, read_head
 from ed_engine.inputs.reading.kinds import DAYS, TIMES, Kind, kind_of
-from ed_engine.inputs.reading.words import MONTH_NAMES, SUMMARY, WEEKDAY_NAMES, mentions
-from ed_engine.model import Flags, Ints
+from ed_engine.inputs.reading.words import HOUR, MONTH_NAMES, PERIOD, SUMMARY, TIME, WEEKDAY_NAMES, mentions
+from ed_engine.model import Ints
 
 _HEAD_ROWS = 40
 _MOST_HEAD_ROWS = 2000
 _MOST_TABLES = 20
+_MOST_LOOKALIKES = 5
 _NAMES = sorted({name[:3] for names in (*MONTH_NAMES, *WEEKDAY_NAMES) for name in names.split()})
 _OPENS_NAMED_DAY = rf"(?i)^(?:{'|'.join(_NAMES)})\pL*[-.,/ ]+(?:\pL+[-. ]+)?[0-9]"
 _RESEMBLES_STAMP = re.compile(r"\d:\d\d|\d[-/.]\w+[-/.]\d")
@@ -104,7 +105,7 @@ def _opening_rows(sheet: Sheet, shape: _Shape) -> tuple[list[Row], int | None]:
         return rows, None
     first = fitting[0]
     # Lines such as "Version, 2" stand above the headings, and so do hours that are themselves headings.
-    for at in range(first + 1, min(fitting[-1], _HEAD_ROWS) if first < _HEAD_ROWS else 0):
+    for at in range(first + 1, fitting[: _MOST_LOOKALIKES + 1][-1]):
         is_heading = shape.has_words(rows[at]) and kind_of(rows[at][shape.anchor]) is Kind.TEXT
         if is_heading and not any(_is_heading(row, shape) for row in rows[:first]):
             first = next(later for later in fitting if later > at)
@@ -147,16 +148,17 @@ def _records(sheet: Sheet, shape: _Shape, head: Head, first: int) -> tuple[Ints,
     if len(others := np.flatnonzero(~is_record)) > _HEAD_ROWS:  # too many to look at one by one
         is_record[others] = anchor.take(others).matches(_OPENS_NAMED_DAY)
     is_record[:first] = False
-    _doubt_summaries(sheet, shape, is_record)
+    if (hour := _hour_column(shape, head)) is not None:
+        is_record &= sheet.columns[hour].starts_with_digit()
     doubtful = np.union1d(
         np.flatnonzero(~is_record[first:]) + first, np.arange(max(first, len(sheet) - 10), len(sheet))
     )
     rows = dict(zip(doubtful.tolist(), sheet.rows(doubtful), strict=True))
     for at, row in rows.items():
-        is_record[at] = shape.is_anchored(row) and not _is_summary(row, shape)
+        is_record[at] = shape.is_anchored(row) and not _is_summary(row, shape, hour)
     last, stop = int(np.flatnonzero(is_record).max(initial=first)), len(sheet)
     for at, row in rows.items():
-        if is_record[at] or row == head.names or row[0].startswith("#") or _is_summary(row, shape):
+        if is_record[at] or row == head.names or row[0].startswith("#") or _is_summary(row, shape, hour):
             continue
         cell = row[shape.anchor]
         if cell and cell == head.names[shape.anchor] and at < last and row != head.units:
@@ -169,19 +171,15 @@ def _records(sheet: Sheet, shape: _Shape, head: Head, first: int) -> tuple[Ints,
     return np.flatnonzero(is_record[:stop]), np.flatnonzero(~is_record[first:stop]) + first, stop
 
 
-def _doubt_summaries(sheet: Sheet, shape: _Shape, is_record: Flags) -> None:
-    """A day's total may carry its date, with the word in the place of the hour."""
+def _hour_column(shape: _Shape, head: Head) -> int | None:
+    """The column beside the date, if it tells the hour: a day's total may have its word there."""
     beside = shape.anchor + 1
-    if beside < len(shape.kinds) - 1 and shape.kinds[beside] in (Kind.CLOCK, Kind.COUNT, Kind.NUMBER):
-        cells = sheet.columns[beside]
-        is_record &= cells.starts_with_digit() | cells.is_blank
+    if beside >= len(shape.kinds):
+        return None
+    return beside if shape.kinds[beside] in TIMES or mentions(head.names[beside], HOUR | PERIOD | TIME) else None
 
 
-def _is_summary(row: Row, shape: _Shape) -> bool:
-    """A word such as Total where a time or a number belongs, or anywhere in a row without a time."""
-    if not shape.is_anchored(row):
-        return not _RESEMBLES_STAMP.search(row[shape.anchor]) and any(mentions(cell, SUMMARY) for cell in row)
-    beside = shape.anchor + 1
-    return (
-        beside < len(row) - 1 and shape.kinds[beside] not in (Kind.TEXT, Kind.BLANK) and mentions(row[beside], SUMMARY)
-    )
+def _is_summary(row: Row, shape: _Shape, hour: int | None) -> bool:
+    if shape.is_anchored(row):
+        return hour is not None and mentions(row[hour], SUMMARY)
+    return not _RESEMBLES_STAMP.search(row[shape.anchor]) and any(mentions(cell, SUMMARY) for cell in row)

@@ -9,10 +9,11 @@ import numpy as np
 from ed_engine.inputs.reading.remarks import counted
 from ed_engine.inputs.reading.series import Series
 from ed_engine.inputs.reading.times.zones import clock_of
-from ed_engine.model import Flags, Horizon, Ints
+from ed_engine.model import Flags, Horizon, InputError, Ints
 from ed_engine.model.horizon import DAY_S, HOUR_S
 
 _MOST_GAPS = 20
+_MOST_INTERVALS = 3_000_000
 
 
 class Listing(NamedTuple):
@@ -42,6 +43,11 @@ def _horizon(series: Series, interval_s: int | None) -> Horizon:
         return Horizon(np.union1d(rows.start_s, rows.end_s), series.timezone)
     days = clock_of(np.array([first_s, stop_s - 1]), series.timezone) // DAY_S
     first, last = (date(1970, 1, 1) + timedelta(days=day) for day in days.tolist())
+    if (stop_s - first_s) // interval_s > _MOST_INTERVALS:
+        raise InputError(
+            f"{series.source} runs from {first} to {last}, which is over {_MOST_INTERVALS:,} intervals. "
+            "Check its dates, or choose a longer interval."
+        )
     whole = Horizon.of_days(first, last, interval_s, series.timezone)
     return whole[int(whole.end_s.searchsorted(first_s, "right")) : int(whole.start_s.searchsorted(stop_s))]
 

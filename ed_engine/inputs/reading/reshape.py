@@ -1,5 +1,7 @@
 """Bring a table to one row per time: unfold times that run across, and add a date that only a title gives."""
 
+import re
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -7,12 +9,12 @@ import numpy as np
 
 from ed_engine.inputs.reading.cells import Cells
 from ed_engine.inputs.reading.frame import Field, Frame
-from ed_engine.inputs.reading.kinds import DAYS, Kind, kind_of, parse_count
+from ed_engine.inputs.reading.kinds import DAYS, Kind, kind_of
 from ed_engine.inputs.reading.layout import Block
-from ed_engine.inputs.reading.remarks import Remarks, shown
+from ed_engine.inputs.reading.remarks import Remarks, listed, shown
 from ed_engine.inputs.reading.times.columns import has_days, has_times_of_day
 from ed_engine.inputs.reading.times.grammar import date_in
-from ed_engine.inputs.reading.words import HOUR, ISSUED, PERIOD, mentions
+from ed_engine.inputs.reading.words import ISSUED, mentions
 from ed_engine.model import InputError
 
 VALUES_ACROSS = "values across"
@@ -21,64 +23,63 @@ _FEWEST_BARE_HOURS = 23  # fewer columns named 1, 2, 3 or H1, H2, H3 are areas o
 
 def one_row_per_time(block: Block, is_one_quantity: bool, remarks: Remarks) -> Frame:
     frame = block.frame
+    if frame.separator:
+        _refuse_overhang(frame)
     across = _times_across(frame, is_one_quantity)
     if across:
         first, last = shown(across[0].heading), shown(across[-1].heading)
         remarks.note(f"Times run across, in {len(across)} columns from {first} to {last}.")
         frame = _unfolded(frame, across)
-    _refuse_overhang(frame, block)
     return frame if has_days(frame) else _dated(frame, block, remarks)
 
 
 def _times_across(frame: Frame, is_one_quantity: bool) -> list[Field]:
-    by_kind: dict[Kind, list[Field]] = {}
+    by_kind: dict[Kind, list[Field]] = defaultdict(list)
     for field in frame.fields:
-        by_kind.setdefault(kind_of(field.label), []).append(field)
-    for kind in DAYS:
-        if kind in by_kind and not has_days(frame):
-            return by_kind[kind]
-    clocks = by_kind.get(Kind.CLOCK, [])
-    counts = [field for field in frame.fields if parse_count(field.label)]
-    numbers = by_kind.get(Kind.NUMBER, [])
-    rest = replace(frame, fields=[field for field in frame.fields if field not in (*clocks, *counts, *numbers)])
-    if len(clocks) + len(counts) + len(numbers) < 2 or has_times_of_day(rest):
-        return []
+        by_kind[kind_of(_time_in(field))].append(field)
+    if (days := by_kind[Kind.DATE] or by_kind[Kind.WEEKDAY]) and not has_days(frame):
+        return days
+    clocks, named = by_kind[Kind.CLOCK], by_kind[Kind.COUNT]
+    numbered = {*named, *by_kind[Kind.NUMBER]}
     if len(clocks) > 1:
-        return clocks
-    is_named = is_one_quantity and len(by_kind.get(Kind.COUNT, [])) > 1
-    return counts if is_named or len(counts) >= _FEWEST_BARE_HOURS else numbers * (len(numbers) >= _FEWEST_BARE_HOURS)
+        across = clocks
+    elif len(numbered) >= _FEWEST_BARE_HOURS or (is_one_quantity and len(named) > 1):
+        across = [field for field in frame.fields if field in numbered]
+    else:
+        return []
+    return [] if has_times_of_day(frame.without(across)) else across
+
+
+def _time_in(field: Field) -> str:
+    """A heading without its unit, and without what leads up to the hour in such as Load_Hour01."""
+    return re.sub(r"(?i)^[a-z]+[ _](?=(?:hour|hr|he|h)[ _]?\d+$)", "", field.label)
 
 
 def _unfolded(frame: Frame, across: list[Field]) -> Frame:
     units = {field.unit for field in across} - {""}
     if len(units) > 1:
-        raise InputError(f"{frame.source}: the times across are in different units, {sorted(units)}. Use one.")
+        raise InputError(f"{frame.source}: the times across are in different units, {listed(sorted(units))}. Use one.")
     count, width = len(frame), len(across)
     row, column = np.divmod(np.arange(count * width), width)
-    kept = replace(frame, fields=[field for field in frame.fields if field not in across]).take(row)
-    labels = Cells.of([field.label for field in across]).take(column)
+    kept = frame.without(across).take(row)
+    labels = Cells.of([_time_in(field) for field in across]).take(column)
     values = Cells.joined([field.cells for field in across]).take(column * count + row)
-    above = " ".join(field.context for field in across if mentions(field.context, HOUR | PERIOD))
-    when = Field("day across" if kind_of(across[0].label) in DAYS else "time across", labels, context=above)
+    context = " ".join(dict.fromkeys(field.context for field in across))
+    when = Field("days across" if kind_of(labels[0]) in DAYS else "times across", labels, context=context)
     return replace(kept, fields=[*kept.fields, when, Field(VALUES_ACROSS, values, "".join(units))])
 
 
-def _refuse_overhang(frame: Frame, block: Block) -> None:
+def _refuse_overhang(frame: Frame) -> None:
     """Cells past the last heading are what a decimal comma leaves in a file that commas separate."""
-    named = [
-        index for index, field in enumerate(frame.fields) if field.is_named and not field.heading.endswith("across")
-    ]
-    if not frame.separator or block.heading_row is None or not named:
-        return
-    for field in frame.fields[named[-1] + 1 :]:
-        if not field.is_named:
-            frame.origins.refuse(
-                field.cells.matches(r"^[-+]?[0-9]"),
-                lambda _: (
-                    "it has more cells than there are headings. "
-                    "If a number holds a comma, put it in quotes; if a column has no heading, give it one."
-                ),
-            )
+    named = [index for index, field in enumerate(frame.fields) if field.is_named]
+    for field in frame.fields[named[-1] + 1 :] if named else ():
+        frame.origins.refuse(
+            field.cells.matches(r"^[-+]?[0-9]"),
+            lambda _: (
+                "it has more cells than there are headings. "
+                "If a number holds a comma, put it in quotes; if a column has no heading, give it one."
+            ),
+        )
 
 
 def _dated(frame: Frame, block: Block, remarks: Remarks) -> Frame:

@@ -17,7 +17,8 @@ from ed_engine.inputs.reading.times.columns import TimeColumns
 from ed_engine.inputs.reading.times.readings import Readings, read_clock
 from ed_engine.inputs.reading.times.zones import clock_label, clock_of
 from ed_engine.inputs.reading.units import Unit, scaled
-from ed_engine.inputs.reading.values import ValueColumns, choose_values, read_values
+from ed_engine.inputs.reading.value_columns import ValueColumns, choose_values
+from ed_engine.inputs.reading.values import read_values
 from ed_engine.inputs.reading.words import QUANTITY, tidy_name
 from ed_engine.model import InputError
 from ed_engine.model.horizon import DAY_S, HOUR_S
@@ -57,7 +58,7 @@ def read_series(
     timeline = _converted(timeline, units * len(areas), quantity)
     if hold and not readings.is_bounded:
         timeline = held(timeline, timezone)
-    _describe(times, readings, columns, units, timeline, timezone, remarks)
+    _describe_columns(times, readings, columns, units, "MWh" if quantity == "energy" else "MW", remarks)
     names = _names(frame, columns, areas)
     series = Series(
         source=frame.source,
@@ -70,7 +71,9 @@ def read_series(
         weekly=readings.is_weekly or options.repeat == "weekly",
         interpolates=options.missing == "interpolate",
     )
-    _check(series, quantity, remarks)
+    _describe_span(series, readings.is_weekly, remarks)
+    if quantity == "demand":
+        _warn_of_outliers(series, remarks)
     return replace(series, understood=remarks.sentences(frame.source), warnings=tuple(remarks.warnings))
 
 
@@ -79,9 +82,8 @@ def _converted(timeline: Timeline, units: list[Unit], quantity: str | None) -> T
     hours = ((timeline.end_s - timeline.start_s) / HOUR_S)[:, None]
     values = scaled(timeline.values, np.array([unit.factor for unit in units]))
     if quantity == "energy":
-        return replace(
-            timeline, values=np.where([bool(unit.text) and not unit.is_energy for unit in units], values * 24, values)
-        )
+        is_power = [bool(unit.text) and not unit.is_energy for unit in units]
+        return replace(timeline, values=np.where(is_power, values * 24, values))
     return replace(timeline, values=np.where([unit.is_energy for unit in units], values / hours, values))
 
 
@@ -99,49 +101,42 @@ def _names(frame: Frame, columns: ValueColumns, areas: list[str]) -> tuple[str, 
     return tuple(labels)
 
 
-def _describe(
-    times: TimeColumns,
-    readings: Readings,
-    columns: ValueColumns,
-    units: list[Unit],
-    timeline: Timeline,
-    timezone: str,
-    remarks: Remarks,
+def _describe_columns(
+    times: TimeColumns, readings: Readings, columns: ValueColumns, units: list[Unit], usual_unit: str, remarks: Remarks
 ) -> None:
-    clock = (
-        f"on the clock of {readings.timezone}"
-        if np.isnan(readings.offset_s).any()
-        else "at the offsets from UTC that it gives"
-    )
-    marks = "ends" if readings.marks_end else "starts"
-    remarks.note(f"Time is from {listed(field.heading for field in times.fields)}, as interval {marks} {clock}.")
+    clock = f"on the clock of {readings.timezone}" if np.isnan(readings.offset_s).any() else "at a stated UTC offset"
+    marks = "end" if readings.marks_end else "start"
+    remarks.note(f"Time: {listed(field.heading for field in times.fields)}, each interval's {marks}, {clock}.")
     written_in = " and ".join(dict.fromkeys(unit.text + " per row" * unit.is_energy for unit in units if unit.text))
-    of_plants = f", for each {listed(field.heading for field in columns.areas)}" if columns.areas else ""
-    in_unit = f", in {written_in}" if written_in else ", with no unit given"
-    remarks.note(f"Values are from {listed(field.heading for field in columns.fields)}{of_plants}{in_unit}.")
-    first_s, last_s = clock_of(np.array([timeline.start_s[0], timeline.end_s[-1]]), timezone)
-    span = "by weekday" if readings.is_weekly else f"from {clock_label(first_s)} to {clock_label(last_s)}"
-    remarks.note(f"{counted(len(timeline.start_s), 'step')} of {duration(timeline.step_s)}, {span}.")
+    for_each = f" for each {listed(field.heading for field in columns.areas)}" if columns.areas else ""
+    in_unit = f"in {written_in}" if written_in else f"taken as {usual_unit}"
+    remarks.note(f"Values: {listed(field.heading for field in columns.fields)}{for_each}, {in_unit}.")
 
 
-def _check(series: Series, quantity: str | None, remarks: Remarks) -> None:
-    filled = np.flatnonzero(has_value(series.values))
-    if not len(filled):
+def _describe_span(series: Series, is_by_weekday: bool, remarks: Remarks) -> None:
+    first_s, last_s = clock_of(np.array([series.start_s[0], series.end_s[-1]]), series.timezone)
+    span = "by weekday" if is_by_weekday else f"from {clock_label(first_s)} to {clock_label(last_s)}"
+    remarks.note(f"{counted(len(series.start_s), 'step')} of {duration(series.step_s)}, {span}.")
+    if not series.weekly:
         return
-    first_s, last_s = clock_of(np.array([series.start_s[filled[0]], series.end_s[filled[-1]]]), series.timezone)
-    if series.weekly and last_s - first_s > WEEK_S:
+    filled = has_value(series.values)
+    clocks_s = clock_of(np.append(series.start_s[filled][:1], series.end_s[filled][-1:]), series.timezone)
+    if (np.diff(clocks_s) > WEEK_S).any():
         raise InputError(
-            f"{series.source} runs from {clock_label(first_s)} to {clock_label(last_s)}, which is more than a typical "
-            f"week. Keep seven days, or remove {remarks.setting('repeat')}."
+            f"{series.source} runs {span}, which is more than a typical week. "
+            f"Keep seven days, or remove {remarks.setting('repeat')}."
         )
-    if series.weekly:
-        remarks.note("The week serves any date, by weekday.")
-    demand_mw = series.values[filled, 0]
-    usual_mw = np.median(demand_mw[spread(len(demand_mw), 1000)])
-    odd = filled[(demand_mw > usual_mw * _OUT_OF_SCALE) | (demand_mw < usual_mw / _OUT_OF_SCALE)]
-    if quantity == "demand" and usual_mw > 0 and len(odd):
-        at = clock_label(clock_of(series.start_s[odd[:1]], series.timezone)[0])
+    remarks.note("The week serves any date, by weekday.")
+
+
+def _warn_of_outliers(series: Series, remarks: Remarks) -> None:
+    demand_mw = series.values[:, 0]
+    known_mw = demand_mw[~np.isnan(demand_mw)]
+    usual_mw = np.median(known_mw[spread(len(known_mw), 1000)]) if len(known_mw) else 0
+    odd = np.flatnonzero((demand_mw > usual_mw * _OUT_OF_SCALE) | (demand_mw < usual_mw / _OUT_OF_SCALE))
+    if usual_mw > 0 and len(odd):
+        when = clock_label(clock_of(series.start_s[odd[:1]], series.timezone)[0])
         remarks.warnings.append(
             f"{series.source} has {counted(len(odd), 'value')} far from its usual {usual_mw:,.0f} MW, starting with "
-            f"{series.values[odd[0], 0]:,g} MW at {at}. If that stands for a missing value, leave it blank."
+            f"{demand_mw[odd[0]]:,g} MW at {when}. If that stands for a missing value, leave it blank."
         )

@@ -17,7 +17,7 @@ from ed_engine.inputs.reading.table_headings import Column, Spellings, factor_of
 from ed_engine.inputs.reading.table_layout import Headings, find_headings, find_records
 from ed_engine.inputs.reading.times.instants import read_instants
 from ed_engine.inputs.reading.units import scaled
-from ed_engine.inputs.reading.words import key, tidy_name
+from ed_engine.inputs.reading.words import REMARK, key, tidy_name
 from ed_engine.model import Floats, InputError
 
 _FLAGS = {
@@ -66,10 +66,14 @@ def read_table(
     sheet: str | None = None,
     date_order: str | None = None,
     decimal: str | None = None,
+    section: str | None = None,
     hints: Mapping[str, str] = MappingProxyType({}),
 ) -> Table:
-    """Raises one InputError with every problem. `hints` gives advice on unknown headings, in lower case."""
-    spellings, remarks, problems = Spellings(columns), Remarks(), list[str]()
+    """Raises one InputError with every problem. `hints` gives advice on unknown headings, in lower case.
+
+    `section` is where the case file keeps the settings that a message may ask for.
+    """
+    spellings, remarks, problems = Spellings(columns), Remarks(section), list[str]()
     headings = _the_table(path, sheet, spellings)
     body, units, skipped = find_records(headings)
     found = _found_columns(headings, body, units, spellings, hints, problems)
@@ -79,6 +83,8 @@ def read_table(
         f"{shown(each.heading)} is {each.column.name}" for each in found if each.heading != each.column.name
     ]:
         remarks.note(f"{', '.join(renamed)}.")
+    if unread := [text for text, match in zip(headings.texts, headings.matches, strict=True) if text and not match]:
+        remarks.note(f"Not read: {listed(unread)}.")
     if skipped:
         remarks.note(f"{counted(len(skipped), 'row')} left out as units, notes or totals: {listed(skipped, 6)}.")
 
@@ -150,7 +156,7 @@ def _found_columns(
             problems.append(f"{body.source}: the columns {both} both mean {match[0].name}. Keep one.")
         elif match:
             found[match[0]] = _Found(match[0], heading, match[1] or units[place], cells)
-        elif heading.startswith("#") or (place == 0 and _counts_rows(heading, cells)):
+        elif heading.startswith("#") or key(heading) in REMARK or (place == 0 and _counts_rows(heading, cells)):
             continue
         elif heading:
             problems.append(f"{body.source}: unknown column {shown(heading)}. {spellings.advice(heading, hints)}")

@@ -71,5 +71,5 @@ def factor_of(column: Column, written: str) -> float:
     unit, own = parse_unit(written), column.unit
     if unit and (own is None or (unit.mw, unit.hours, unit.is_money) == (own.mw, own.hours, False)):
         return unit.factor
-    wanted = own.text.replace("mw", "MW") if own else "terms of MW, hours and whole units of money"
+    wanted = own.text if own else "terms of MW, hours and whole units of money"
     raise ValueError(f"{shown(written)} is not a unit that {column.name} can be converted from. Give it in {wanted}.")

@@ -8,6 +8,7 @@ from ed_engine.inputs.reading.areas import refuse_disagreement
 from ed_engine.inputs.reading.containers.limits import check_cells
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.remarks import Remarks, counted, duration
+from ed_engine.inputs.reading.series import has_value
 from ed_engine.inputs.reading.times.placing import place
 from ed_engine.inputs.reading.times.readings import Readings
 from ed_engine.inputs.reading.times.steps import advanced, other_ends
@@ -33,12 +34,12 @@ def line_up(
     frame: Frame, readings: Readings, values: Floats, area: Ints, used: list[Field], default_s: int, remarks: Remarks
 ) -> Timeline:
     instant_s, is_real = place(readings, values, area, frame.origins, remarks)
-    rows = np.flatnonzero(is_real)
+    rows = np.flatnonzero(is_real & np.logical_not(readings.is_spare))
     if not len(rows):
         raise InputError(f"{frame.source} has only times that the clocks of {readings.timezone} skip.")
     at_s, first, time = np.unique(instant_s[rows], return_index=True, return_inverse=True)
     areas, width = int(area.max()) + 1, values.shape[1]
-    check_cells(frame.source, len(at_s) * max(1, areas * width // 10_000), min(areas * width, 10_000))
+    check_cells(frame.source, len(at_s), areas * width)
     slot = time * areas + area[rows]
     table, is_given = np.full((len(at_s) * areas, width), np.nan), np.zeros(len(at_s) * areas, bool)
     table[slot], is_given[slot] = values[rows], True
@@ -50,7 +51,7 @@ def line_up(
             is_other = (slot == slot[at]) & (values[rows] > values[rows[at]]).any(axis=1)
             upper, lower = sorted((int(rows[at]), int(rows[is_other.argmax()])))
             refuse_disagreement(frame, (upper, lower), clock_label(readings.clock_s[upper]), used, remarks)
-        remarks.note(f"{counted(repeats, 'row')} only said again what another says.")
+        remarks.note(f"{counted(repeats, 'duplicate row')} left out, in agreement with another.")
     table, is_given = table.reshape(len(at_s), -1), np.repeat(is_given.reshape(len(at_s), -1), width, axis=1)
 
     if readings.length_s is None and readings.end_s is None:
@@ -60,10 +61,17 @@ def line_up(
         other_s, step_s = other_ends(at_s, readings.clock_s[rows[first]], readings.timezone, marks_end, default_s)
         if readings.marks_end is None:
             _refuse_if_ending(frame.source, at_s, readings, step_s, remarks)
-    else:
-        other_s, step_s = _stated_ends(frame, readings, instant_s, rows, first, time)
-    start_s, end_s = (other_s, at_s) if readings.marks_end else (at_s, other_s)
-    return Timeline(start_s, end_s, table, is_given, step_s)
+        start_s, end_s = (other_s, at_s) if marks_end else (at_s, other_s)
+        return Timeline(start_s, end_s, table, is_given, step_s)
+
+    other_s, length_s = _stated_ends(readings, rows, instant_s[rows])
+    start_s, end_s = (other_s[first], at_s) if readings.marks_end else (at_s, other_s[first])
+    overlaps = other_s != other_s[first][time]
+    overlaps[first[1:]] |= start_s[1:] < end_s[:-1]
+    origins = frame.origins.take(rows)
+    origins.refuse(length_s <= 0, lambda _: "it does not end after it starts. Correct its times.")
+    origins.refuse(overlaps, lambda _: "its interval overlaps that of another row. Give each time once.")
+    return Timeline(start_s, end_s, table, is_given, int(np.sort(length_s)[len(length_s) // 2]))
 
 
 def held(timeline: Timeline, timezone: str) -> Timeline:
@@ -76,45 +84,23 @@ def held(timeline: Timeline, timezone: str) -> Timeline:
     return replace(timeline, end_s=end_s, values=values)
 
 
-def _stated_ends(
-    frame: Frame, readings: Readings, instant_s: Ints, rows: Ints, first: Ints, time: Ints
-) -> tuple[Ints, int]:
-    sign, at_s = -1 if readings.marks_end else 1, instant_s[rows]
+def _stated_ends(readings: Readings, rows: Ints, at_s: Ints) -> tuple[Ints, Ints]:
+    """The other end of each row, and its length by the clock."""
     if readings.length_s is None:
-        other_s = np.nan_to_num(np.asarray(readings.end_s)[rows]).astype(np.int64)
-        length_s = other_s - at_s
-    else:
-        length_s = readings.length_s[rows]
-        # A range that ends as the clocks go back reads like 02:45 - 02:00.
-        turned_s = at_s + length_s + HOUR_S
-        is_turned = (length_s <= 0) & (length_s > -HOUR_S)
-        is_turned[is_turned] = (
-            clock_of(turned_s[is_turned], readings.timezone) == (readings.clock_s[rows] + length_s)[is_turned]
-        )
-        length_s = length_s + HOUR_S * is_turned
-        other_s = advanced(at_s, sign * length_s, readings.timezone)
-        other_s = np.where(
-            np.isnan(readings.offset_s[rows]) | (np.abs(length_s) <= HOUR_S),
-            other_s,
-            _fixed(readings, rows, at_s, sign * length_s, other_s),
-        )
-    origins = frame.origins.take(rows)
-    origins.refuse(length_s <= 0, lambda _: "it does not end after it starts. Correct its times.")
-    overlaps = other_s != other_s[first][time]
-    start_s, end_s = (at_s[first], other_s[first])[::sign]
-    overlaps[first[1:]] |= start_s[1:] < end_s[:-1]
-    origins.refuse(overlaps, lambda _: "its interval overlaps that of another row. Give each time once.")
-    return other_s[first], int(np.median(length_s))
-
-
-def _fixed(readings: Readings, rows: Ints, at_s: Ints, length_s: Ints, by_clock_s: Ints) -> Ints:
-    """Rows on a clock other than the zone's do not share its changes."""
-    return np.where(clock_of(at_s, readings.timezone) == readings.clock_s[rows], by_clock_s, at_s + length_s)
+        end_s = np.nan_to_num(np.asarray(readings.end_s)[rows]).astype(np.int64)
+        return end_s, end_s - at_s
+    clock_s, length_s, zone = readings.clock_s[rows], readings.length_s[rows], readings.timezone
+    # A range that ends as the clocks go back reads like 02:45 - 02:00.
+    turns = (length_s <= 0) & (length_s > -HOUR_S)
+    length_s[turns] += HOUR_S * (clock_of((at_s + length_s)[turns] + HOUR_S, zone) == (clock_s + length_s)[turns])
+    signed_s = -length_s if readings.marks_end else length_s
+    follows_zone = np.isnan(readings.offset_s[rows]) | (clock_of(at_s, zone) == clock_s)
+    return np.where(follows_zone, advanced(at_s, signed_s, zone), at_s + signed_s), length_s
 
 
 def _without_alternate_blanks(at_s: Ints, table: Floats, remarks: Remarks) -> Ints | slice:
     """A half-hourly column in a quarter-hourly file has every other row blank, and no gaps."""
-    filled = np.flatnonzero(~np.isnan(table).all(axis=1))
+    filled = np.flatnonzero(has_value(table))
     if not _FEWEST_ALTERNATE_ROWS <= len(filled) <= len(at_s) // 2 + 1:
         return slice(None)
     step_s = int(np.gcd.reduce(np.diff(at_s[filled])))

@@ -78,7 +78,13 @@ def parse_unit(text: str) -> Unit | None:
             is_money = has_name = True
         elif word:
             return None
-    return Unit(text.strip(), factor, mw, hours, is_money) if has_name else None
+    return (
+        Unit(re.sub(r"(?i)\b[kmg]w(?=h?\b)", _spelt, text.strip()), factor, mw, hours, is_money) if has_name else None
+    )
+
+
+def _spelt(symbol: re.Match[str]) -> str:
+    return symbol[0].upper().replace("K", "k")
 
 
 def power_unit(text: str) -> Unit | None:

@@ -47,7 +47,9 @@ PERIOD = vocabulary(
     " settlementperiod tradingperiod コマ 時刻コード"
 )
 DATE = vocabulary("date datum data fecha tarih dt дата 日付 年月日 日期")
-TIME = vocabulary("time datetime timestamp stamp ts ds epoch unix zeit uhrzeit tijd instante время 時刻 时间 일시")
+TIME = vocabulary(
+    "time times datetime timestamp stamp ts ds epoch unix zeit uhrzeit tijd instante время 時刻 时间 일시"
+)
 START = vocabulary("start starting begin beginning from hb anfang beginn von début inicio inizio desde")
 END = vocabulary("end ending ended to until till he ende bis fin fine fim hasta")
 CALENDAR = YEAR | MONTH | DAY | HOUR | MINUTE | PERIOD | DATE | TIME | vocabulary("week weekday quarter season dst")
@@ -61,9 +63,9 @@ SUMMARY = vocabulary(
     " peak итого 合計 合计"
 )
 PLANT = vocabulary("unit plant generator gen station name resource reservoir dam duid")
-NOT_POWER = vocabulary(
+REMARK = vocabulary("note notes remark remarks comment comments description reason cause")
+NOT_POWER = REMARK | vocabulary(
     "price prices cost costs rrp lmp temperature temp frequency hz factor percent pct type id code flag ptid"
-    " note notes remark remarks comment comments"
 )
 QUANTITY = {
     "demand": re.compile(

@@ -38,11 +38,17 @@ def day_rows(day):
         ("cp1252", "Guë “Rômä” €"),
         ("cp1251", "Саяно-Шушенская электростанция"),
         ("cp932", "実績(万kW)"),
+        ("cp932", "この表は、東京の発電所についてまとめたものです。くわしいことは担当者におたずねください。" * 2),
         ("gbk", "负荷(万kW)"),
     ],
 )
 def test_text_is_read_in_any_encoding(tmp_path, encoding, name):
     assert read_text(write(tmp_path, f'name = "{name}"\r\n', encoding=encoding)) == f'name = "{name}"\n'
+
+
+def test_a_code_page_is_never_guessed_from_a_few_bytes(tmp_path):
+    with pytest.raises(InputError, match=r"line 2.*UTF-8"):
+        read_text(write(tmp_path, "unit\n帝诲城从\n", encoding="gbk"))
 
 
 def test_a_stray_byte_in_utf8_is_refused_with_its_line(tmp_path):

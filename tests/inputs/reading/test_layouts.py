@@ -164,6 +164,12 @@ LAYOUTS = {
     "a column of units": down(["time,value,unit"], lambda t, v: f"{t:%F %R},{v * 1000},kW"),
     "unit in the title": down(["All figures in GW", "time,load"], lambda t, v: f"{t:%F %R},{v / 1000}"),
     "unit in the cells": down(["time,load"], lambda t, v: f"{t:%F %R},{v * 1000} kW"),
+    "clock in the title": down(["All times are UTC+2", "time,load"], lambda t, v: f"{t + 2 * HOUR:%F %R},{v}"),
+    "ends in the title": down(["Hour-ending load", "time,load"], lambda t, v: f"{t + HOUR:%F %R},{v}"),
+    "a comma in the title": down(["Demand to date, week ending Sunday", "time,load"], lambda t, v: f"{t:%F %R},{v}"),
+    "a spare hour across": across(
+        [f"date,{headings('Load_Hour{:02}', range(1, 26))}"], lambda d: f"{d:%F}", closing=","
+    ),
     "hours across": across([f"date,{headings('{}')},Total"], lambda day: f"{day:%F}", closing=",9999"),
     "hours from 0 across": across([f",{headings('{}', range(24))}"], lambda day: f"{day:%F}"),
     "hours under a merged heading": across(["date,Hour ending" + "," * 23, f",{headings('{}')}"], lambda d: f"{d:%F}"),

@@ -102,6 +102,10 @@ def test_rows_are_numbered_as_an_editor_shows_them(tmp_path):
     assert "6, 9, 11" in " ".join(found.understood)
 
 
+def test_remarks_are_passed_over(tmp_path):
+    assert table(tmp_path, ["unit,p_max_mw,Remarks", "A,1,due for overhaul"]).present == ("unit", "p_max_mw")
+
+
 def test_a_name_without_its_numbers_is_still_a_record(tmp_path):
     np.testing.assert_equal(table(tmp_path, ["unit,p_max_mw", "A,1", "Afam VI"]).numbers("p_max_mw"), [1, np.nan])
 

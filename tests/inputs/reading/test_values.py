@@ -145,10 +145,14 @@ def test_each_plant_keeps_its_name_and_its_unit(tmp_path):
     assert series.values.tolist() == [[1, 2, 3, 4, 5, 6]]
 
 
-@pytest.mark.parametrize("plants", ["H1,H2,H3", "1,2,3", "Block 1,Block 2,H"])
+@pytest.mark.parametrize("plants", ["H1,H2,H3", "1,2,3", "Block 1,Block 2,H", "Dam,River,Unit 3"])
 def test_plants_are_not_taken_for_hours(tmp_path, plants):
     series = read(write(tmp_path, [f"date,{plants}", "2025-01-13,1,2,3", "2025-01-14,4,5,6"]), quantity=None)
     assert (",".join(series.names), series.values.tolist()) == (plants, [[1, 2, 3], [4, 5, 6]])
+
+
+def test_a_plant_called_dam_is_not_a_column_of_names(tmp_path):
+    assert read(hourly(tmp_path, "Dam;River", "1;2"), quantity=None).names == ("Dam", "River")
 
 
 def test_a_schedule_in_long_form_gives_a_column_for_each_unit(tmp_path):

@@ -5,7 +5,7 @@ import gzip
 import io
 from fnmatch import fnmatchcase
 from pathlib import Path
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
 from ed_engine.inputs.reading.cells import Sheet
 from ed_engine.inputs.reading.containers import limits
@@ -95,6 +95,8 @@ def _open_packed(content: bytes, source: str, may_unpack: bool) -> list[list[She
     if content.startswith(b"PK"):
         archive = ZipFile(io.BytesIO(content))
         limits.check_bytes(source, sum(member.file_size for member in archive.infolist()), "unpacks to")
+        if spoilt := archive.testzip():  # this also holds each member to the size that it claims
+            raise BadZipFile(f"bad checksum in {spoilt}")
         names = {name.lower() for name in archive.namelist()}
         if "xl/workbook.xml" in names:
             return [read_xlsx(content, archive, source)]

@@ -24,6 +24,7 @@ _TELLTALES = {
 }
 _CODE_PAGES = [*_TELLTALES, "cp1250", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"]
 _SAMPLE_BYTES = 1 << 16
+_ENOUGH_FOR_STATISTICS = 100
 
 
 def read_text(path: Path) -> str:
@@ -33,7 +34,7 @@ def read_text(path: Path) -> str:
 
 def decode(content: bytes, source: str) -> tuple[str, str]:
     """The text, and the name of its encoding."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked(content)
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked(content, source)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
@@ -50,7 +51,7 @@ def decode(content: bytes, source: str) -> tuple[str, str]:
     return text, encoding
 
 
-def _unmarked(content: bytes) -> str:
+def _unmarked(content: bytes, source: str) -> str:
     head = content[:400]
     if head[1::2].count(0) > len(head) / 4:
         return "UTF-16-LE"
@@ -61,22 +62,37 @@ def _unmarked(content: bytes) -> str:
     text = content.decode("utf-8", "replace")
     wrong = text.count("\ufffd")
     right = len(text) - len(text.encode("ascii", "ignore")) - wrong
-    return "UTF-8" if right > wrong or not wrong else _code_page(content)
+    return "UTF-8" if right > wrong or not wrong else _code_page(content, source)
 
 
-def _code_page(content: bytes) -> str:
+def _code_page(content: bytes, source: str) -> str:
     sample = b"\n".join(line for line in content.splitlines() if not line.isascii())[:_SAMPLE_BYTES]
     fitting = [page for page in _CODE_PAGES if _fits(content, page)]
     for page in fitting:
         if any(word.encode(page) in sample for word in _TELLTALES.get(page, "").split()):
             return page
     # Western languages put their accents among plain letters; other scripts come in runs.
-    if "cp1252" in fitting and not re.search(rb"[\x80-\xff]{3}", sample):
+    runs = re.findall(rb"[\x80-\xff]{3,}", sample)
+    if "cp1252" in fitting and not runs:
         return "cp1252"
-    from charset_normalizer import from_bytes
+    words = [run.decode("cp1251") for run in runs] if "cp1251" in fitting else []
+    if any(word.istitle() for word in words) and all(map(_is_cyrillic_word, words)):
+        return "cp1251"
+    if fitting and sum(map(len, runs)) >= _ENOUGH_FOR_STATISTICS:
+        from charset_normalizer import from_bytes
 
-    best = from_bytes(sample, cp_isolation=fitting).best() if fitting else None
-    return best.encoding if best else "cp1252"
+        if best := from_bytes(sample, cp_isolation=fitting).best():
+            return best.encoding
+    line = next(number for number, line in enumerate(content.splitlines(), 1) if not line.isascii())
+    raise InputError(
+        f"{source}, line {line}: this is not UTF-8, and does not show which other encoding it is in. "
+        "Save the file as UTF-8."
+    )
+
+
+def _is_cyrillic_word(word: str) -> bool:
+    """Other scripts, taken for Cyrillic, come out with capitals and symbols all through."""
+    return bool(re.fullmatch(r"[\u0400-\u045f]+", word)) and (word.istitle() or word.islower() or word.isupper())
 
 
 def _fits(content: bytes, encoding: str) -> bool:

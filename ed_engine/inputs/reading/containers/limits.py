@@ -6,7 +6,7 @@ from ed_engine.model import InputError, NotArrivedError
 
 MAX_BYTES = 512 * 2**20
 MAX_CELLS = 50_000_000
-MAX_COLUMNS = 20_000
+MAX_COLUMNS = 25_000
 MAX_FILES = 20_000
 
 

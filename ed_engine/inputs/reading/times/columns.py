@@ -19,6 +19,8 @@ _FILLERS = ZONE_NAMES | vocabulary.vocabulary(
     "of the at in no nr num number index local settlement delivery trading market operating opr across de du key"
     " serial excel s ms"
 )
+_RUN_ON_END = re.compile(r"(hour|interval|period|time|date)end|end(time|date)")
+_ZONE_HEADING = re.compile(r"(utc|gmt)?(timezone|tz|offset)(name|h|hours)?")
 
 
 @dataclass(frozen=True)
@@ -39,8 +41,8 @@ class TimeColumns:
 
 
 def choose_time_columns(frame: Frame, named: Sequence[str], remarks: Remarks) -> TimeColumns:
-    zone = next((field for field in frame.fields if re.search(r"timezone|^tz|offset", key(field.heading))), None)
-    duration = next((field for field in frame.fields if key(field.heading) in ("hours", "durationh")), None)
+    zone = next((field for field in frame.fields if _ZONE_HEADING.fullmatch(key(field.heading))), None)
+    duration = next((field for field in frame.fields if not named and _holds_durations(field)), None)
     if named:
         fields = [frame.named(name, remarks.setting("time_column")) for name in named]
     else:
@@ -84,18 +86,24 @@ def has_times_of_day(frame: Frame) -> bool:
     return any(_has_clock(field) for field in _dated(frame.fields) if not mentions(field.heading, ISSUED))
 
 
+def speaks_of_time(text: str) -> bool:
+    """Of time, and of nothing else."""
+    said = {word for word in words(text) if not word.isdecimal() or not mentions(text, ZONE_NAMES)}
+    return bool(said & (_TIME_WORDS | ZONE_NAMES - {"west", "z"})) and said <= _TIME_WORDS | _FILLERS
+
+
 def is_calendar(field: Field) -> bool:
-    """Whether a heading speaks of time and of nothing else."""
-    said = set(words(re.sub(r"\(.*\)|\[.*\]", "", field.heading)))
-    return field.label == field.heading and bool(said & _TIME_WORDS) and said <= _TIME_WORDS | _FILLERS
+    bare = re.sub(r"\(.*\)|\[.*\]", "", field.heading)
+    return field.label == field.heading and mentions(bare, _TIME_WORDS) and speaks_of_time(bare)
 
 
 def end_of(field: Field) -> bool | None:
-    """Whether the heading says that a stamp marks the end of its interval or the start, if it says."""
-    name = key(field.title)
-    is_end = mentions(field.title, END) or bool(re.search(r"(hour|interval|period|time|date)end|end(time|date)", name))
-    is_start = mentions(field.title, START) or bool(re.search(r"start|begin", name))
-    return None if is_end == is_start else is_end
+    """Whether a stamp marks the end of its interval or the start, if the heading or what stands around it says."""
+    for text in (field.heading, field.context):
+        is_end = mentions(text, END) or bool(_RUN_ON_END.search(key(text)))
+        if is_end != (mentions(text, START) or bool(re.search("start|begin", key(text)))):
+            return is_end
+    return None
 
 
 def _dated(fields: Sequence[Field], by_heading: bool = True) -> list[Field]:
@@ -159,7 +167,8 @@ def _counts(fields: Sequence[Field], is_needed: bool) -> tuple[Field, ...]:
     numbers = [field for field in fields if field.kind in (Kind.NUMBER, Kind.COUNT)]
     known = [field for field in numbers if is_calendar(field) or _holds_counts(field)]
     known = [field for field in known if is_needed or len(field.heading) > 1]  # a plant may be called H
-    known += [field for field in numbers if is_needed and field not in known and _counts_through_day(field)]
+    if is_needed and not any(mentions(field.heading, HOUR | PERIOD) for field in known):
+        known += [field for field in numbers if _counts_through_day(field)]
 
     def first(among: frozenset[str]) -> Field | None:
         return next((field for field in known if mentions(field.heading, among)), None)
@@ -173,6 +182,12 @@ def _counts(fields: Sequence[Field], is_needed: bool) -> tuple[Field, ...]:
     unnamed = [field for field in known if not is_calendar(field)]
     found = hour or period or first(vocabulary.TIME | START | END) or next(iter(unnamed), None)
     return (found,) if found else ()
+
+
+def _holds_durations(field: Field) -> bool:
+    """As in our own tables."""
+    lengths = set(field.cells.sample()) if field.heading == "hours" and field.kind is Kind.NUMBER else ()
+    return 0 < len(lengths) <= 3 and "0" not in lengths
 
 
 def _holds_counts(field: Field) -> bool:

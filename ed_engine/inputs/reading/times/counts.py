@@ -50,10 +50,10 @@ def read_counts(
     said_end = stamp == "end" if stamp else True if word == "he" else end_of(field)
     if len(fields) == 2:
         return _hours_and_parts(numbers, fields[1], origins, said_end)
-    if not is_whole:
-        return TimesOfDay(_fractions_s(numbers), said_end)
-    if highest >= 100 and not (numbers % 5 > 0).any() and not (numbers % 100 >= 60).any():
-        return TimesOfDay(numbers // 100 * HOUR_S + numbers % 100 * 60, said_end)
+    if not is_whole or (highest >= 100 and not (numbers % 5 > 0).any() and not (numbers % 100 >= 60).any()):
+        clock_s = numbers // 100 * HOUR_S + numbers % 100 * 60 if is_whole else _fractions_s(numbers)
+        origins.refuse(clock_s > DAY_S, lambda at: f"{field.cells.quoted(at)} is not a time of day.")
+        return TimesOfDay(clock_s, said_end)
     is_period = word in PERIOD or (mentions(field.title, PERIOD) and not mentions(field.title, HOUR))
     if is_period or highest > 25:
         length_s = _period_length_s(numbers + (np.nanmin(numbers) == 0), day, field, origins, step_s)
@@ -95,6 +95,7 @@ def _is_short_day(numbers: Floats, day: Floats) -> bool:
 
 def _hours_and_parts(hours: Floats, part: Field, origins: Origins, said_end: bool | None) -> TimesOfDay:
     parts = numbers_in(part, origins, "a part of an hour")
+    origins.refuse((hours > 25) | (parts > 60), lambda _: "its hour and minute are not a time of day.")
     if mentions(part.heading, MINUTE):
         is_ending = np.nanmin(hours) > 0 and (parts[hours == 24] > 0).any()  # minutes within the hour that ends
         marks_end = None if is_ending and said_end and np.nanmin(parts) == 0 else said_end

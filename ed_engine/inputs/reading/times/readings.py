@@ -11,7 +11,7 @@ from ed_engine.inputs.reading.options import SeriesOptions
 from ed_engine.inputs.reading.remarks import Remarks
 from ed_engine.inputs.reading.times.clocks import offset_in_heading, zone_in_cells
 from ed_engine.inputs.reading.times.columns import TimeColumns, end_of
-from ed_engine.inputs.reading.times.counts import elapsed_offsets_s, numbers_in, read_counts
+from ed_engine.inputs.reading.times.counts import TimesOfDay, elapsed_offsets_s, numbers_in, read_counts
 from ed_engine.inputs.reading.times.dates import DateOrder, days_of
 from ed_engine.inputs.reading.times.grammar import month_number
 from ed_engine.inputs.reading.times.stamps import Stamps, read_stamps, split_range, steadied, zone_offsets
@@ -30,6 +30,7 @@ class Readings:
     length_s: Ints | None = None  # on the clock, where the file tells it
     end_s: Floats | None = None  # instants, where the file tells them; else NaN
     is_weekly: bool = False
+    is_spare: Flags | bool = False  # a blank that is there for the longest day of the year
     is_bounded: bool = False  # the file says where each row ends, so that a value cannot be held for longer
 
 
@@ -46,61 +47,76 @@ def read_clock(
     zone = named_zone or options.timezone or timezone
     start, *end = _days(frame, columns, options, zone, remarks)
     frame.origins.refuse(np.isnan(start.day), lambda _: "it has no date. Give it one, or remove the row.")
-    heading = " ".join(field.title for field in (columns.days[0], *columns.times[:1]))
-    bare_s = start.moment_s[np.isnan(start.offset_s)].astype(np.int64)
-    is_stated = bool(options.timezone or columns.zone)
-    fixed_s = offset_in_heading(heading, bare_s, zone, is_stated, frame.source, remarks)
-    offset_s = np.where(np.isnan(start.offset_s), fixed_s, start.offset_s)
-    if columns.zone and not named_zone:
-        labels, which = columns.zone.cells.distinct()
-        labels = [re.sub(r"^(?=\d)", "+", label.lower().removesuffix(".0")) for label in labels]
-        named_s = zone_offsets(labels, which, start.day, zone, frame.origins, remarks)
-        offset_s = np.where(np.isnan(offset_s), named_s, offset_s)
+    if np.isnan(start.offset_s).any() and not named_zone:
+        start = replace(start, offset_s=_offsets_s(frame, columns, start, bool(options.timezone), zone, remarks))
 
-    telling = (columns.times or columns.days)[0]
-    marks_end, length_s = options.stamp == "end" if options.stamp else end_of(telling), None
+    telling, counts = (columns.times or columns.days)[0], None
+    marks_end = options.stamp == "end" if options.stamp else end_of(telling)
     if columns.times and telling.kind is Kind.CLOCK:
-        cells = [field.cells for field in columns.times]
-        times = read_stamps(cells, frame.origins, zone, DateOrder(), remarks)
-        frame.origins.refuse(~np.isnan(times[0].day), lambda at: f"{cells[0].quoted(at)} is not a time of day.")
-        until_s = times[1].clock_s if len(times) > 1 else times[0].until_s
-        start = replace(start, clock_s=times[0].clock_s, until_s=until_s)
-        offset_s = np.where(np.isnan(times[0].offset_s), offset_s, times[0].offset_s)
+        start = _with_clock_times(start, frame, columns.times, zone, remarks)
     elif columns.times:
         counts = read_counts(columns.times, start.day, frame.origins, options.stamp, step_s, remarks)
-        start, marks_end, length_s = replace(start, clock_s=counts.clock_s), counts.marks_end, counts.length_s
+        start, marks_end = replace(start, clock_s=counts.clock_s), counts.marks_end
     if columns.times:
-        frame.origins.refuse(
-            np.isnan(start.clock_s), lambda _: "it has no time of day. Give it one, or remove the row."
-        )
-        frame.origins.refuse(
-            start.clock_s > DAY_S + HOUR_S, lambda at: f"{telling.cells.quoted(at)} lies beyond its day."
-        )
-    if length_s and np.isnan(offset_s).all():
-        offset_s = elapsed_offsets_s(counts, start.day, has_value, zone)
-        frame.origins.refuse(
-            (start.clock_s > DAY_S) & np.isnan(offset_s) & has_value,
-            lambda at: (
-                f"{telling.cells.quoted(at)} lies beyond its day, which has no clock change in {zone}. "
-                f"Set {remarks.setting('timezone')} to the zone of the file's clock."
-            ),
-        )
-
+        frame.origins.refuse(np.isnan(start.clock_s), lambda _: "it has no time of day. Give it one, or remove it.")
     clock_s = steadied(_past_midnight(start, bool(columns.times), remarks))
-    readings = Readings(clock_s, offset_s, zone, marks_end, is_weekly=start.is_weekly)
-    bounded = replace(readings, is_bounded=True)
+    readings = Readings(clock_s, start.offset_s, zone, marks_end, is_weekly=start.is_weekly)
+
+    if counts and counts.length_s:
+        return _as_periods(readings, counts, start.day, has_value, frame, remarks)
     if end or not np.isnan(start.until_s).all():
-        return _with_ends(bounded, start, end[0] if end else None, frame)
-    if length_s:
-        return replace(readings, length_s=np.full(len(clock_s), length_s))
+        return _with_ends(replace(readings, is_bounded=True), start, end[0] if end else None, frame)
     if np.isnan(start.clock_s).all():
-        return replace(bounded, marks_end=options.stamp == "end", length_s=np.full(len(clock_s), DAY_S))
-    if columns.duration and not marks_end and np.isfinite(offset_s).all():
-        hours = numbers_in(columns.duration, frame.origins, "a number of hours")
-        return replace(bounded, marks_end=False, end_s=clock_s - offset_s + np.round(hours * 60) * 60)
-    if marks_end is None and (start.clock_s == DAY_S).any() and not (start.clock_s == 0).any():
-        return replace(readings, marks_end=True)
-    return readings
+        return replace(readings, marks_end=options.stamp == "end", length_s=np.full(len(frame), DAY_S), is_bounded=True)
+    if columns.duration and not marks_end and np.isfinite(start.offset_s).all():
+        minutes = np.round(numbers_in(columns.duration, frame.origins, "a number of hours") * 60)
+        return replace(readings, marks_end=False, end_s=clock_s - start.offset_s + minutes * 60, is_bounded=True)
+    has_24_but_no_0 = (start.clock_s == DAY_S).any() and not (start.clock_s == 0).any()
+    return replace(readings, marks_end=True) if marks_end is None and has_24_but_no_0 else readings
+
+
+def _offsets_s(
+    frame: Frame, columns: TimeColumns, start: Stamps, is_stated: bool, zone: str, remarks: Remarks
+) -> Floats:
+    """For stamps without an offset of their own, the one that a column of zones or a heading gives."""
+    is_bare = np.isnan(start.offset_s)
+    if columns.zone:
+        labels, which = columns.zone.cells.distinct()
+        labels = [re.sub(r"^(?=\d)", "+", label.lower().removesuffix(".0")) for label in labels]
+        return np.where(is_bare, zone_offsets(labels, which, start.day, zone, frame.origins, remarks), start.offset_s)
+    heading = " ".join(field.title for field in (columns.days[0], *columns.times[:1]))
+    fixed_s = offset_in_heading(
+        heading, start.moment_s[is_bare].astype(np.int64), zone, is_stated, frame.source, remarks
+    )
+    return np.where(is_bare, fixed_s, start.offset_s)
+
+
+def _with_clock_times(days: Stamps, frame: Frame, fields: tuple[Field, ...], zone: str, remarks: Remarks) -> Stamps:
+    start, *end = read_stamps([field.cells for field in fields], frame.origins, zone, DateOrder(), remarks)
+    frame.origins.refuse(~np.isnan(start.day), lambda at: f"{fields[0].cells.quoted(at)} is not a time of day.")
+    offset_s = np.where(np.isnan(start.offset_s), days.offset_s, start.offset_s)
+    return replace(days, clock_s=start.clock_s, until_s=end[0].clock_s if end else start.until_s, offset_s=offset_s)
+
+
+def _as_periods(
+    readings: Readings, counts: TimesOfDay, day: Floats, has_value: Flags, frame: Frame, remarks: Remarks
+) -> Readings:
+    is_local = np.isnan(readings.offset_s)
+    elapsed_s = np.where(is_local, elapsed_offsets_s(counts, day, has_value, readings.timezone), np.nan)
+    is_elapsed = ~np.isnan(elapsed_s)
+    frame.origins.refuse(
+        has_value & (counts.clock_s > DAY_S + HOUR_S * is_elapsed),
+        lambda _: (
+            f"its hour or period lies beyond the end of that day in {readings.timezone}. Correct it, or set "
+            f"{remarks.setting('timezone')} to the zone of the file's clock."
+        ),
+    )
+    return replace(
+        readings,
+        offset_s=np.where(is_local, elapsed_s, readings.offset_s),
+        length_s=np.full(len(frame), counts.length_s),
+        is_spare=~has_value & (counts.clock_s > DAY_S - HOUR_S * is_elapsed),
+    )
 
 
 def _days(frame: Frame, columns: TimeColumns, options: SeriesOptions, zone: str, remarks: Remarks) -> list[Stamps]:

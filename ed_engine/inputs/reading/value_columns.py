@@ -1,0 +1,169 @@
+"""Which columns hold the values: one quantity, or one plant each."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ed_engine.inputs.reading import words as vocabulary
+from ed_engine.inputs.reading.cells import Cells
+from ed_engine.inputs.reading.frame import Field, Frame
+from ed_engine.inputs.reading.kinds import Kind
+from ed_engine.inputs.reading.numbers import parse_numbers
+from ed_engine.inputs.reading.options import SeriesOptions, as_tuple
+from ed_engine.inputs.reading.remarks import Remarks, listed
+from ed_engine.inputs.reading.reshape import VALUES_ACROSS
+from ed_engine.inputs.reading.times.columns import is_calendar
+from ed_engine.inputs.reading.units import power_unit, split_unit
+from ed_engine.inputs.reading.words import NOT_POWER, PLANT, QUANTITY, key, mentions, plain, words
+from ed_engine.model import InputError
+
+_GENERAL = vocabulary.vocabulary("value values val power output total totale system actual national grid electricity")
+_OUTPUT = vocabulary.vocabulary("output value generation power dispatch p energy budget")
+_COUNTERS = frozenset(("", "id", "no", "nr", "sn", "sno", "slno", "index", "row", "unnamed0"))
+
+
+@dataclass(frozen=True)
+class ValueColumns:
+    """Columns that are added up, or else one for each plant. With `areas`, rows are added up or name the plant."""
+
+    fields: tuple[Field, ...]
+    areas: tuple[Field, ...]
+    is_summed: bool
+
+
+def choose_values(
+    frame: Frame, taken: Sequence[Field], options: SeriesOptions, quantity: str | None, remarks: Remarks
+) -> ValueColumns:
+    named = _named(frame, options.column, remarks.setting("column"))
+    summed = _named(frame, options.sum_over, remarks.setting("sum_over"))
+    if len(summed) > 1 and not named and all(field.kind is Kind.NUMBER for field in summed):
+        named, summed = summed, []
+    free = [field for field in frame.fields if all(field.cells is not other.cells for other in (*taken, *summed))]
+    named = named or [field for field in free if field.heading == VALUES_ACROSS]
+    if quantity in QUANTITY:
+        candidates = [field for field in free if _may_be_quantity(field, frame, quantity)]
+        fields = named or [_the_one(frame, candidates, quantity, remarks)]
+        return ValueColumns(tuple(fields), tuple(summed), is_summed=True)
+    if summed:
+        raise InputError(f"{frame.source} has a value for each plant, so {remarks.setting('sum_over')} does not apply.")
+    return _per_plant(frame, free, named, remarks)
+
+
+def _per_plant(frame: Frame, free: list[Field], named: list[Field], remarks: Remarks) -> ValueColumns:
+    """A column for each plant; or a column of names beside one of outputs."""
+    candidates = [field for field in free if _may_be_plant(field, frame)]
+    labels = [field for field in free if field not in named and _holds_labels(field)]
+    plants = [field for field in labels if _is_name_heading(field)]
+    outputs = named or [field for field in candidates if field not in plants]
+    general = [field for field in outputs if _is_general(field)]
+    if len(general) == 1 and (plants or (labels and len(outputs) == 1)):
+        return ValueColumns(tuple(general), ((plants or labels)[0],), is_summed=False)
+    if len(outputs) == 1 and plants and plants[0].kind is not Kind.NUMBER:
+        return ValueColumns(tuple(outputs), (plants[0],), is_summed=False)
+    fields = named or [field for field in candidates if len(candidates) < 2 or key(field.label) not in ("total", "sum")]
+    if not fields:
+        raise InputError(f"{frame.source} has no column of values. Give each plant a column of MW, under its name.")
+    unused = [
+        field
+        for field in frame.without(fields).fields
+        if field in free and field.kind is Kind.NUMBER and not is_calendar(field)
+    ]
+    if unused and not named:
+        sentence = f"Not taken for plants: {listed(field.heading for field in unused)}."
+        remarks.note(sentence)
+        if remarks.section and any(mentions(field.heading, NOT_POWER) for field in unused):
+            remarks.warnings.append(f"{frame.source}: {sentence} To choose, list them as {remarks.setting('column')}.")
+    return ValueColumns(tuple(fields), (), is_summed=False)
+
+
+def _named(frame: Frame, setting: str | tuple[str, ...] | None, name: str) -> list[Field]:
+    names = as_tuple(setting)
+    if len(names) == 1 and "," in names[0] and not frame.matching(names[0]):
+        names = tuple(part.strip() for part in names[0].split(","))
+    return list(dict.fromkeys(frame.named(heading, name) for heading in names))
+
+
+def _may_be_quantity(field: Field, frame: Frame, quantity: str) -> bool:
+    if is_calendar(field) or _is_something_else(field, frame):
+        return False
+    if _is_about(field, quantity):
+        return _is_numeric(field)
+    return field.kind is Kind.NUMBER and power_unit(field.unit or "MW") is not None
+
+
+def _may_be_plant(field: Field, frame: Frame) -> bool:
+    is_time = is_calendar(field) and len(field.heading) > 2  # a plant may be called H
+    return not is_time and not _is_something_else(field, frame) and field.is_named and _is_numeric(field)
+
+
+def _is_something_else(field: Field, frame: Frame) -> bool:
+    """A row number, a price, a remark, or a note in the margin of a sheet."""
+    if field is frame.fields[0] and (key(field.heading) in _COUNTERS or not field.is_named):
+        return True
+    is_in_margin = not field.is_named and any(other.is_named and other.kind is Kind.NUMBER for other in frame.fields)
+    return is_in_margin or (mentions(field.heading, NOT_POWER) and not power_unit(split_unit(field.heading)[1]))
+
+
+def _is_numeric(field: Field) -> bool:
+    """Also a column of faulty numbers, which must be refused and not passed over."""
+    if field.kind is Kind.TEXT and not _is_name_heading(field):
+        return any(re.search(r"^[#=]|(?<![\w-])\d", text) for text in field.cells.sample())
+    return field.kind in (Kind.NUMBER, Kind.BLANK)
+
+
+def _is_about(field: Field, quantity: str | None) -> bool:
+    return quantity in QUANTITY and bool(QUANTITY[quantity].search(plain(field.heading)))
+
+
+def _is_general(field: Field) -> bool:
+    """A heading that names no area and no plant."""
+    said = [word for word in words(field.label) if not any(pattern.search(word) for pattern in QUANTITY.values())]
+    return field.heading == VALUES_ACROSS or set(said) <= _GENERAL | _OUTPUT
+
+
+def _is_name_heading(field: Field) -> bool:
+    return mentions(field.heading, PLANT) and set(words(field.heading)) <= PLANT | {
+        "id",
+        "code",
+        "no",
+        "hydro",
+        "power",
+    }
+
+
+def _holds_labels(field: Field) -> bool:
+    if field.kind is Kind.NUMBER:
+        return _is_name_heading(field)
+    is_unit = all(len(text) > 1 and power_unit(text) for text in field.cells.sample())
+    return not is_unit and not mentions(field.heading, vocabulary.REMARK)
+
+
+def _the_one(frame: Frame, candidates: list[Field], quantity: str, remarks: Remarks) -> Field:
+    about = [field for field in candidates if _is_about(field, quantity)]
+    general = [field for field in candidates if not field.label or key(field.label) in ("value", "values")]
+    best = about or general or candidates
+    if len(best) == 1:
+        rivals = [field for field in candidates if field is not best[0] and _is_same_size(field, best[0])]
+        other_quantity = not about and any(_is_about(best[0], other) for other in QUANTITY)
+        if not other_quantity and (not rivals or _is_general(best[0])):
+            return best[0]
+        best += rivals
+    if not best:
+        raise InputError(
+            f"{frame.source} has no column of {quantity} in MW. Its columns are "
+            f"{listed(field.heading for field in frame.fields)}. Add one, or set {remarks.setting('column')}."
+        )
+    best += [field for field in candidates if field not in best]
+    advice = remarks.setting('column = "HEADING"')
+    raise InputError(
+        f"{frame.source}: which column is the {quantity}? It could be {listed(field.heading for field in best)}. "
+        f"Set {advice}, or a list of headings to add up."
+    )
+
+
+def _is_same_size(field: Field, other: Field) -> bool:
+    sizes = [np.abs(parse_numbers(Cells.of(each.cells.sample())).values) for each in (field, other)]
+    first, second = (np.median(size[size >= 0]) if (size >= 0).any() else 0.0 for size in sizes)
+    return bool(first > second / 3)
