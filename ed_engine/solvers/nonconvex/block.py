@@ -6,9 +6,9 @@ import numpy as np
 
 from ed_engine.model import CostPiece, Fleet, Floats, Ints, Problem
 from ed_engine.solvers.limits import Limits
-from ed_engine.solvers.nonconvex.curves import TOUCH_MW, unit_cost
+from ed_engine.solvers.nonconvex.curves import unit_cost
 from ed_engine.solvers.nonconvex.jit import kernel
-from ed_engine.solvers.nonconvex.paths import outside_zones
+from ed_engine.solvers.paths import TOUCH_MW, outside_zones
 
 BALANCED_MW = 2e-9  # an imbalance below this is rounding
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from ed_engine.model import Floats
 from ed_engine.solvers.nonconvex.jit import subroutine
+from ed_engine.solvers.paths import TOUCH_MW
 
 FROM, TO, CONST, LINEAR, QUAD, AMPLITUDE, FREQUENCY, ORIGIN = range(8)
-TOUCH_MW = 1e-10  # the rounding that a chain of ramps can gather
 
 
 @subroutine

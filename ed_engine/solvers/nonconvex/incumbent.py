@@ -5,10 +5,9 @@ import numpy as np
 from ed_engine.model import Floats
 from ed_engine.solvers.nonconvex.balance import mend
 from ed_engine.solvers.nonconvex.block import Block
-from ed_engine.solvers.nonconvex.curves import TOUCH_MW
-from ed_engine.solvers.nonconvex.paths import Paths
 from ed_engine.solvers.nonconvex.steps import Step, local_step, smooth_step
 from ed_engine.solvers.nonconvex.watch import Watch
+from ed_engine.solvers.paths import TOUCH_MW, Paths
 
 _POOL_SIZE = 48
 _MOST_STEPS = 25
@@ -24,6 +23,8 @@ class Incumbent:
         smooth = Step(self.output_mw, self.price, self.ramp_price)
         for _ in range(3 if block.has_losses else 1):
             smooth = smooth_step(block, smooth.output_mw, smooth.price) or smooth
+            if not watch.has_time():
+                break
         self.smooth_price = self.price = smooth.price
         self.offer(smooth.output_mw)
 

@@ -12,18 +12,10 @@ import numpy as np
 from ed_engine.model import Floats, Ints
 from ed_engine.solvers.nonconvex.balance import balancing_step, loss_share
 from ed_engine.solvers.nonconvex.block import BALANCED_MW, BLOCK, INDEX_VECTOR, MATRIX, RANDOM, VECTOR, Block
-from ed_engine.solvers.nonconvex.curves import (
-    AMPLITUDE,
-    FREQUENCY,
-    FROM,
-    ORIGIN,
-    TO,
-    TOUCH_MW,
-    unit_cost,
-)
+from ed_engine.solvers.nonconvex.curves import AMPLITUDE, FREQUENCY, FROM, ORIGIN, TO, unit_cost
 from ed_engine.solvers.nonconvex.jit import kernel, subroutine
+from ed_engine.solvers.paths import TOUCH_MW
 
-_LONGEST = 8  # intervals in one move
 _ARCHES = 6  # valve points tried on either side of the present output
 _MOST_ANCHORS = 48  # for one unit in one interval
 _MOST_STATES = 2 * _MOST_ANCHORS + 1
@@ -117,7 +109,7 @@ def _rank(states: Floats, layer: int, newest: int, leaders: Ints) -> None:
     leaders[layer, rank] = newest
 
 
-@kernel(BLOCK, MATRIX, VECTOR, INDEX_VECTOR, 0, 0, 0.0, 0, RANDOM)
+@kernel(BLOCK, MATRIX, VECTOR, INDEX_VECTOR, 0, 0, 0, 0.0, 0, RANDOM)
 def move_pairs(
     block: Block,
     output_mw: Floats,
@@ -125,21 +117,22 @@ def move_pairs(
     movers: Ints,
     first: int,
     stop: int,
+    longest: int,
     noise: float,
     moves: int,
     random: np.random.Generator,
 ) -> None:
-    """Make moves in the intervals `first` up to `stop`, in place, with each state's cost off by up to `noise`."""
+    """Make moves of up to `longest` intervals between `first` and `stop`, in place. Costs are off by up to `noise`."""
     pieces, first_piece, stop_piece, loss = block.pieces, block.first_piece, block.stop_piece, block.loss_per_mw
     pair, delivered, anchors = np.empty(2, np.int64), np.empty(2), np.empty(_MOST_ANCHORS)
-    held, states = np.empty((2, _LONGEST + 1, 4)), np.empty((_LONGEST + 1, 5, _MOST_STATES))
-    leaders = np.empty((_LONGEST + 1, _LEADERS + 1), np.int64)
+    held, states = np.empty((2, longest + 1, 4)), np.empty((longest + 1, 5, _MOST_STATES))
+    leaders = np.empty((longest + 1, _LEADERS + 1), np.int64)
 
     for _ in range(moves):
         pick = int(random.random() * len(movers))
         pair[0] = movers[pick]
         pair[1] = movers[(pick + 1 + int(random.random() * (len(movers) - 1))) % len(movers)]
-        length = 2 + int(random.random() * (_LONGEST - 1))
+        length = 2 + int(random.random() * (longest - 1))
         begin = first + 1 - length + int(random.random() * (stop - first + length - 1))
         end, begin = min(begin + length, stop), max(begin, first)
         length = end - begin

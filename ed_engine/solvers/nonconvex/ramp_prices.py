@@ -61,7 +61,7 @@ def best_mix(block: Block, proposals: Proposals, centre: Floats, reach: float, g
     solver = piqp.SparseSolver()
     solver.settings.max_iter = 60
     solver.setup(
-        sparse.csc_matrix(np.diag(np.repeat([1.0, 0.0], [len(unit), intervals]))),
+        sparse.diags(np.repeat([1.0, 0.0], [len(unit), intervals]), format="csc"),
         np.concatenate([(limit_mw - pays_mw[cheapest].sum(axis=0)) * reach / gap, -np.ones(intervals)]),
         G=sparse.csc_matrix(np.hstack([-slope, is_own.T])),
         h_u=(priced - priced.min(axis=1, keepdims=True)).min(axis=0) / gap,

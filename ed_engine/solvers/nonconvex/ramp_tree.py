@@ -11,14 +11,14 @@ import numpy as np
 from ed_engine.model import Floats
 from ed_engine.solvers.limits import Limits
 from ed_engine.solvers.nonconvex.block import Block
-from ed_engine.solvers.nonconvex.curves import TOUCH_MW
 from ed_engine.solvers.nonconvex.incumbent import polish, repaired
 from ed_engine.solvers.nonconvex.interval_tree import solve_interval
-from ed_engine.solvers.nonconvex.paths import Paths
 from ed_engine.solvers.nonconvex.ramp_prices import Mix, Proposals, best_mix, refund
 from ed_engine.solvers.nonconvex.steps import tolls
 from ed_engine.solvers.nonconvex.tree import Budget, Frontier, Outcome
+from ed_engine.solvers.paths import TOUCH_MW, Paths
 
+_MOST_OUTPUTS = 1500  # a larger block gets the bound at its best schedule's ramp prices, and no tree
 _MOST_PRICINGS = 30  # of one node
 _MIX_BOXES = 30  # the work of one bundle step
 _STRIDES = (4, 120)  # of a bundle step, in Polyak steps; the long one is tried before giving up
@@ -43,9 +43,13 @@ class RampTree:
         block = self._block
         start = polish(block, self._paths, known_mw, self._price, budget.watch)
         self._consider(start.output_mw)
+        boxes_each = budget.boxes / len(known_mw)
+        if known_mw.size > _MOST_OUTPUTS:
+            bound, _ = self._solve_each(self._paths.limits, start.ramp_price, boxes_each, budget)
+            return Outcome(self._best_mw, self._best, min(bound, self._best))
         if self._frontier is None:
             self._frontier = Frontier(_Node(self._paths.limits, start.ramp_price, self._proposed(start.output_mw)))
-        frontier, boxes_each = self._frontier, budget.boxes / len(known_mw)
+        frontier = self._frontier
         while frontier.has_node_below(budget.cutoff(self._best)) and budget.is_left():
             inherited, node = frontier.pop()
             gap_before = self._best - inherited

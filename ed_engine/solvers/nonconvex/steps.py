@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ed_engine.model import Floats
 from ed_engine.solvers.nonconvex.block import BALANCED_MW, Block
-from ed_engine.solvers.nonconvex.curves import TOUCH_MW
+from ed_engine.solvers.paths import TOUCH_MW
 from ed_engine.solvers.result import ROUNDING_MW
 
 _SNAP_MW = 1e-7  # an output this close to a kink is on it

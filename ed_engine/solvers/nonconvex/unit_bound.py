@@ -10,13 +10,13 @@ import numpy as np
 
 from ed_engine.model import Floats, Ints
 from ed_engine.solvers.nonconvex.block import BLOCK, MATRIX, VECTOR, Block, costs_on_curves
-from ed_engine.solvers.nonconvex.curves import TOUCH_MW
 from ed_engine.solvers.nonconvex.jit import kernel
 from ed_engine.solvers.nonconvex.watch import Watch
+from ed_engine.solvers.paths import TOUCH_MW
 
 # Cells, trials and first stride. Prices are found on coarse cells, which are cheap, and the bound is taken on fine.
 _STAGES = ((150, 400, 0.3), (1000, 120, 0.03), (20000, 1, 0.0))
-_MOST_STATES = 20_000_000  # cells times intervals, which sets the memory
+_MOST_STATES = 50_000_000  # cells times intervals times units, which sets the memory and the time of one trial
 _LOW, _HIGH, _COST_AT_LOW, _SLOPE = range(4)  # the rows of a table of cells
 
 
@@ -34,7 +34,7 @@ def bound_by_unit(block: Block, price: Floats, output_mw: Floats, objective: flo
     twins = _group_twins(block)
     best, planned_mw = _Trial(-np.inf, price, output_mw), output_mw
     for count, trials, stride in _STAGES:
-        count = min(count, _MOST_STATES // len(price))
+        count = min(count, _MOST_STATES // (len(price) * len(twins)))
         cells = [_cut_cells(block, group[0], count) for group in twins]
         best = best._replace(bound=-np.inf)
         _, price, tangent_mw = best

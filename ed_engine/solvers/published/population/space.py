@@ -8,7 +8,7 @@ import numpy as np
 
 from ed_engine.model import Floats, Ints, Problem
 from ed_engine.solvers.limits import Limits
-from ed_engine.solvers.nonconvex.paths import find_paths
+from ed_engine.solvers.paths import find_paths
 from ed_engine.solvers.result import ROUNDING_MW
 
 WHOLE_HORIZON = slice(None)

@@ -6,7 +6,8 @@ import numpy as np
 
 from ed_engine.model import Floats, InputError, Problem
 from ed_engine.solvers.limits import Limits, operating_limits
-from ed_engine.solvers.nonconvex.curves import TOUCH_MW
+
+TOUCH_MW = 1e-10  # the rounding that a chain of ramps can gather
 
 Stretch = tuple[float, float]  # a closed range of outputs
 
