@@ -35,7 +35,7 @@ log = logging.getLogger("ed_engine.flows")
 
 def serve_case(case_file: str, settings: CaseSettings, store: Store, server: Server | None) -> None:
     """Serve the three flows until stopped. `server` is ours, if there is no configured API."""
-    os.environ["PYTHONSAFEPATH"] = "1"  # runs start with `python -m`, where a local flows/ package would shadow ours
+    os.chdir(store.root)  # Prefect puts a run's working directory first, where a flows/ package would shadow ours
     os.environ[NOTIFY_VARIABLE] = settings.schedule.notify or ""
     shared = {"case_file": case_file, "store": str(store.root)}
     options: dict[str, Any] = {"name": deployment_name(settings), "entrypoint_type": EntrypointType.MODULE_PATH}

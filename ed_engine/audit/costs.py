@@ -18,7 +18,7 @@ def production_cost(problem: Problem, output_mw: Floats, online: Flags) -> Float
     per_h = fleet.cost_const + fleet.cost_linear * output_mw + fleet.cost_quad * output_mw**2
     for unit, curve in enumerate(fleet.cost_curves):
         if curve:
-            from_mw, to_mw, const, linear, quad = np.array(curve).T
+            from_mw, to_mw, const, linear, quad = np.array(curve, dtype=np.float64).T
             from_mw[0], to_mw[-1] = -np.inf, np.inf
             mw = output_mw[:, unit, None]
             applies = (mw >= from_mw - BREAKPOINT_MW) & (mw <= to_mw + BREAKPOINT_MW)

@@ -117,10 +117,6 @@ def _check_numbers(rows: _Rows) -> None:
     p_min_mw, p_max_mw, initial_mw = (rows.numbers(column) for column in ("p_min_mw", "p_max_mw", "initial_mw"))
     rows.refuse_where(p_min_mw > p_max_mw, "p_min_mw {p_min_mw} is above p_max_mw {p_max_mw}. Swap or correct them")
     rows.refuse_where(initial_mw > p_max_mw, "initial_mw {initial_mw} is above p_max_mw {p_max_mw}. Correct one")
-    rows.refuse_where(
-        (initial_mw > 0) & (initial_mw < p_min_mw),
-        "initial_mw {initial_mw} is below p_min_mw {p_min_mw}. Write 0 for a unit that was off",
-    )
     for column in ("startup_mw", "shutdown_mw"):
         why = f"{column} {{{column}}} is below p_min_mw {{p_min_mw}}, so the unit could never switch. Raise it"
         rows.refuse_where(rows.numbers(column) < p_min_mw, why)

@@ -36,6 +36,7 @@ class Voltages:
 
     magnitude_pu: Floats
     angle_rad: Floats
+    loss_per_mw: Floats | None = None  # [interval, plant]: the units, then the fixed hydro
 
 
 @dataclass(frozen=True, eq=False)

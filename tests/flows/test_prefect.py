@@ -114,6 +114,7 @@ class Service:
 
     def ended(self, run):
         def final():
+            assert self.process.poll() is None, self.log.read_text()
             now = self.api(f"/flow_runs/{run['id']}")
             return now["state_type"] in ("COMPLETED", "FAILED", "CRASHED") and now
 

@@ -43,6 +43,17 @@ def test_an_outage_caps_every_interval_that_it_touches(tmp_path):
     assert problem.online.T.tolist() == [[True, False, True], [True, True, False]]
 
 
+@pytest.mark.parametrize(("ramp_mw_per_h", "first_mw"), [(5, 50), (1, 40)])
+def test_a_unit_caught_below_its_minimum_ramps_from_there_or_the_minimum_wins(tmp_path, ramp_mw_per_h, first_mw):
+    units = (
+        f"unit,p_min_mw,p_max_mw,cost_linear,ramp_up_mw_per_h,initial_mw\nA,40,100,10,{ramp_mw_per_h},10\nB,0,100,50,,"
+    )
+    problem = load_case(write_case(tmp_path, units=units)).problem(MONDAY)
+    solution = solve(problem)
+    assert audit(problem, solution).passed
+    assert solution.output_mw[0, 0] == pytest.approx(first_mw)
+
+
 def test_a_typical_week_serves_any_date_by_weekday(tmp_path):
     case = load_case(write_case(tmp_path, list(range(50, 71)), extra='repeat = "weekly"'))
     sunday = date(2031, 6, 1)

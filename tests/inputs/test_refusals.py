@@ -49,7 +49,7 @@ def test_a_wrong_setting_is_named_with_its_remedy(tmp_path, extra, words):
         (f"{HEAD}\nA,0,100,10\nA,0,100,10", "row 3 (A): row 2 has this name too"),
         (f"{HEAD}\nA,0,100,", "cost_linear is blank"),
         (f"{HEAD}\nA,-5,100,10", "p_min_mw is -5"),
-        (f"{HEAD},initial_mw\nA,20,100,10,10", "Write 0 for a unit that was off"),
+        (f"{HEAD},initial_mw\nA,20,100,10,150", "initial_mw 150 is above p_max_mw 100"),
         (f"{HEAD},valve_amplitude\nA,0,100,10,300", "needs a valve_frequency"),
         (f"{HEAD},prohibited_zones\nA,0,100,10,20-40;30-50", "overlaps no other"),
         (f"{HEAD},prohibited_zones\nA,0,100,10,low", "210-240;350-380"),

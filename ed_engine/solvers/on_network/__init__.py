@@ -43,7 +43,7 @@ def solve_on_network(problem: Problem, dispatch: Callable[[Problem], Solution]) 
     return replace(
         solution,
         lower_bound=lower_bound,
-        voltages=Voltages(np.abs(voltage), np.angle(voltage)),
+        voltages=Voltages(np.abs(voltage), np.angle(voltage), np.array([flow.loss_per_mw for flow in flows])),
         notes=(*solution.notes, *warnings, *caveats),
     )
 
