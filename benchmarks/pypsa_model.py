@@ -9,6 +9,7 @@ from ed_engine.model import Fleet
 
 for _name in ("pypsa", "linopy"):
     logging.getLogger(_name).setLevel(logging.ERROR)
+pypsa.options.api.legacy_string_dtype = False
 
 
 def build_network(fleet: Fleet, demand_mw: np.ndarray) -> pypsa.Network:

@@ -3,17 +3,14 @@
 from dataclasses import replace
 from time import monotonic
 
-import numpy as np
-
 from ed_engine.model import Floats, Problem, Solution
 from ed_engine.solvers.convex.dispatch import Dispatch, Plan
 from ed_engine.solvers.convex.merit_order import merit_order
-from ed_engine.solvers.convex.repair import repair
+from ed_engine.solvers.convex.repair import repaired_plans
 from ed_engine.solvers.result import build_solution
 
 __all__ = ["solve_convex"]
 
-_NEARLY_MW = 1e-3
 _OUT_OF_TIME = (
     "The time limit ran out before the optimum was found. The schedule keeps every limit, but it may cost more, or leave "
     "more unbalanced, than it has to. Raise time_limit under [dispatch]."
@@ -35,22 +32,21 @@ def solve_convex(problem: Problem) -> Solution:
         return _solution(problem, dispatch, coupled)
 
     notes = (_OUT_OF_TIME,) if monotonic() > deadline else ()
-    # A plan that was nearly finished leaves power unbalanced on purpose; a rough one does so by mistake.
-    ways = [(coupled, _NEARLY_MW), (coupled, np.inf), (uncoupled, np.inf)]
-    plans = (replace(plan, output_mw=repair(dispatch, quadratic, plan.output_mw, mw)) for plan, mw in ways if plan)
-    best = min((_solution(problem, dispatch, plan) for plan in plans), key=lambda solution: solution.objective)
-    return replace(best, notes=notes)
+    solutions = (_solution(problem, dispatch, plan) for plan in repaired_plans(dispatch, quadratic, coupled, uncoupled))
+    return replace(min(solutions, key=lambda solution: solution.objective), notes=notes)
 
 
 def _coupled_plan(dispatch: Dispatch, quadratic: Floats | None, uncoupled: Plan, deadline: float) -> Plan | None:
-    from ed_engine.solvers.convex.coupled import solve_coupled
+    from ed_engine.solvers.convex.coupled import THREAD_POOLS, solve_coupled
     from ed_engine.solvers.convex.kron import solve_with_losses
 
-    if quadratic is None:
-        outcome = solve_coupled(dispatch, deadline)
-    else:
-        outcome = solve_with_losses(dispatch, quadratic, uncoupled, deadline)
-    return outcome and outcome.plan(deadline)
+    # The matrices are small: more threads would only wait for each other, and change the rounding.
+    with THREAD_POOLS.limit(limits=1, user_api="blas"):
+        if quadratic is None:
+            outcome = solve_coupled(dispatch, deadline)
+        else:
+            outcome = solve_with_losses(dispatch, quadratic, uncoupled, deadline)
+        return outcome and outcome.plan(deadline)
 
 
 def _solution(problem: Problem, dispatch: Dispatch, plan: Plan) -> Solution:

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from threadpoolctl import ThreadpoolController
+
 from ed_engine.solvers.convex.dispatch import Dispatch, Plan
 from ed_engine.solvers.convex.formulation import Formulation
 from ed_engine.solvers.convex.interior import estimate_with_chains, suits_chains
@@ -11,6 +13,7 @@ from ed_engine.solvers.convex.prices import nearest_multipliers
 from ed_engine.solvers.convex.program import Point, estimate_with_piqp
 from ed_engine.solvers.convex.windows import estimate_by_windows, is_long
 
+THREAD_POOLS = ThreadpoolController()  # looked up once, now that SciPy has loaded its BLAS
 _WARM_ROUNDS = 8
 _FEW_UNITS = 20  # up to here PIQP is the quickest, at any length of horizon
 

@@ -3,8 +3,10 @@
 import numpy as np
 
 from ed_engine.model import Floats
-from ed_engine.solvers.convex.dispatch import EXACT_MW, Dispatch, Plan
+from ed_engine.solvers.convex.dispatch import Dispatch, Plan
+from ed_engine.solvers.result import ROUNDING_MW
 
+_NEGLIGIBLE_MW = ROUNDING_MW / 2  # too little demand to move the price to the next unit
 _LEAST_DELIVERED = 1e-12
 
 
@@ -45,7 +47,9 @@ def merit_order(dispatch: Dispatch) -> Plan:
     low, high = np.zeros_like(intervals), np.full_like(intervals, corners.shape[1] - 1)
     for _ in range(corners.shape[1].bit_length()):
         middle = (low + high) // 2
-        is_enough = supply.total_mw(supply.share(corners[intervals, middle], with_ties=True)) >= wanted_mw - EXACT_MW
+        is_enough = (
+            supply.total_mw(supply.share(corners[intervals, middle], with_ties=True)) >= wanted_mw - _NEGLIGIBLE_MW
+        )
         low, high = np.where(is_enough, low, np.minimum(middle + 1, high)), np.where(is_enough, middle, high)
 
     corner, before = corners[intervals, high], corners[intervals, np.maximum(high - 1, 0)]
@@ -63,7 +67,9 @@ def merit_order(dispatch: Dispatch) -> Plan:
     share = (least + part[:, None] * (most - least)).reshape(len(intervals), len(width_mw), -1).swapaxes(0, 1)
     output_mw = dispatch.output_mw(width_mw * np.where(supply.is_backwards, 1 - share, share))
     # With every unit on its minimum no MW was the last to be served, so the next one sets the price.
-    price = np.where(np.abs(wanted_mw) <= EXACT_MW, lowest_price(dispatch), corner - (1 - part) * (corner - before))
+    price = np.where(
+        np.abs(wanted_mw) <= _NEGLIGIBLE_MW, lowest_price(dispatch), corner - (1 - part) * (corner - before)
+    )
     return dispatch.uncoupled_plan(output_mw, price)
 
 

@@ -1,18 +1,34 @@
 """A schedule that keeps every limit, from outputs that no solver had the time to finish."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ed_engine.model import Floats
-from ed_engine.solvers.convex.dispatch import EXACT_MW, Dispatch
+from ed_engine.solvers.convex.dispatch import EXACT_MW, Dispatch, Plan
 from ed_engine.solvers.convex.merit_order import merit_order
 from ed_engine.solvers.limits import Limits
 
 _TANGENTS = 6
+_NEARLY_MW = 1e-3
 
 
-def repair(dispatch: Dispatch, quadratic: Floats | None, target_mw: Floats, settle_up_to_mw: float) -> Floats:
+def repaired_plans(
+    dispatch: Dispatch, quadratic: Floats | None, unfinished: Plan | None, uncoupled: Plan
+) -> Iterator[Plan]:
+    """Any of these may be the cheapest."""
+    # Units that share the load evenly cost more than the merit order, but keep their ramps free for what comes next.
+    lower_mw, range_mw = dispatch.limits.lower_mw, dispatch.limits.upper_mw - dispatch.limits.lower_mw
+    share = (uncoupled.output_mw - lower_mw).sum(axis=1) / np.maximum(range_mw.sum(axis=1), EXACT_MW)
+    even = replace(uncoupled, output_mw=lower_mw + share[:, None] * range_mw)
+    # A plan that was nearly finished leaves power unbalanced on purpose; a rough one does so by mistake.
+    for plan, settle_up_to_mw in (unfinished, _NEARLY_MW), (unfinished, np.inf), (uncoupled, np.inf), (even, np.inf):
+        if plan:
+            yield replace(plan, output_mw=_repair(dispatch, quadratic, plan.output_mw, settle_up_to_mw))
+
+
+def _repair(dispatch: Dispatch, quadratic: Floats | None, target_mw: Floats, settle_up_to_mw: float) -> Floats:
     """Follow the target as closely as the limits allow, and settle in merit order each imbalance up to a size."""
     limits = _within_water(dispatch, target_mw)
     output_mw = np.empty(target_mw.shape)
