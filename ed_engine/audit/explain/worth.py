@@ -123,7 +123,7 @@ def _slope(problem: Problem, output_mw: Floats) -> Floats:
 
 def _load_flow_loss_per_mw(problem: Problem, solution: Solution) -> Floats:
     """[interval, plant]: the units, then the fixed hydro."""
-    if getattr(solution.voltages, "loss_per_mw", None) is not None:
+    if solution.voltages and solution.voltages.loss_per_mw is not None:
         return solution.voltages.loss_per_mw
     return np.zeros((len(problem.horizon), len(problem.fleet) + len(problem.hydro.names)))
 

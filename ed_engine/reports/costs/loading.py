@@ -43,7 +43,7 @@ def loading_charts(ledger: Ledger) -> list[Chart]:
     for at, limit_class in enumerate(CLASSES):
         if (held := ledger.held_by(*limit_class.limits)).any():
             hours[at] = rows.total(periods.total(held * ledger.hours[:, None]))
-    row_px = int(np.clip(420 / len(rows.names), 12, 40))
+    row_px = int(np.clip(260 / len(rows.names), 12, 40))
     height_px = _TOP_PX + _BOTTOM_PX + row_px * len(rows.names)
     layout = {
         "yaxis": row_axis(rows.names) | {"tickfont": {"size": 12 if row_px > 14 else 10}},

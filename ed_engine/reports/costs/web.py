@@ -16,7 +16,7 @@ from ed_engine.reports.costs.worth import water_table
 from ed_engine.reports.page import render_page
 from ed_engine.reports.words import counted, listed
 
-_MOST_OPEN_CELLS = 3000
+_MOST_OPEN_CELLS = 3000  # after the first day
 _MOST_DAYS_UNGROUPED = 31
 
 
@@ -41,7 +41,7 @@ def page_of(report: Report) -> bytes:
         short_intervals=short_intervals_table(ledger),
         months=[(month, list(own)) for month, own in groupby(days, lambda each: f"{each.day:%B %Y}" * is_long)],
         days_caption=days_caption,
-        days_are_open=sum(day.output_mw.size for day in days) <= _MOST_OPEN_CELLS and not is_long,
+        days_are_open=sum(day.output_mw.size for day in days[1:]) <= _MOST_OPEN_CELLS and not is_long,
         is_wide=max(len(day.starts) for day in days) > 12,
     )
 

@@ -52,7 +52,10 @@ def _caption(ledger: Ledger, has_values: Flags, penalty_days: Flags) -> str:
     without = np.flatnonzero(~has_values)
     methods = listed(sorted({ledger.records[day].method for day in without})) if len(without) else ""
     if not has_values.any():
-        return f"This needs multipliers, and method {methods} gives none for this fleet. Change a limit and compare."
+        return (
+            f"Not known: method {methods} gives no multipliers for this fleet. To value a limit, raise it in a copy of "
+            "the case, backfill that, and compare the two stores with --against."
+        )
     said = [
         "Of a plant's capacity or ramp, or of fixed hydro, over the whole range. These are multipliers: the rate "
         "for the first small step, so a whole MW may save less, and the rows do not add up."
