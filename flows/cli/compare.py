@@ -30,7 +30,7 @@ def compare(*, case: CaseFile, out: Path, start: FirstDay = None, end: LastDay =
 
     table, bound = comparison.standings(), comparison.lower_bound
     title = f"{loaded.name}, {comparison.scope}. {table.title}"
-    print_table(title, [column.heading.lower() for column in table.columns], table.rows())
+    print_table(title, [column.heading.lower() for column in table.columns], table.rows(len(table)))
     show("No method proved a bound." if bound is None else f"Proven bound {bound:,.2f}. {table.caption}")
     for label, reason in comparison.left_out.items():
         show(f"Not run, {label}: {reason}")

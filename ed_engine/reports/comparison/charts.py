@@ -5,6 +5,7 @@ import numpy as np
 from ed_engine.model import Floats
 from ed_engine.reports.comparison.results import Comparison, Entry
 from ed_engine.reports.page import Chart, Column, Table, chart_text, colours, rounded
+from ed_engine.reports.page.chart import Spec
 from ed_engine.reports.words import amount, heading
 from ed_engine.solvers.published.population.swarm_view import SwarmView
 
@@ -96,7 +97,7 @@ def swarm_chart(comparison: Comparison, swarm: SwarmView) -> Chart:
     depth = np.sqrt(np.maximum(swarm.extra_cost_per_h, 0.0))
     deepest = float(np.nanmax(depth, initial=0.0)) or 1.0
     tick_costs = [float(f"{(part * deepest) ** 2:.1g}") for part in (0.0, 0.25, 0.5, 0.75, 0.95)]
-    surface = {
+    surface: Spec = {
         "type": "contour",
         "x": rounded(swarm.axes_mw[0], 4),
         "y": rounded(swarm.axes_mw[1], 4),
@@ -143,7 +144,7 @@ def swarm_chart(comparison: Comparison, swarm: SwarmView) -> Chart:
     return Chart(f"{first} and {second}", traces, {**layout, "plot_bgcolor": colours.PALE}, caption, height_px=520)
 
 
-def _points(name: str, points_mw: Floats, **marker: object) -> dict[str, object]:
+def _points(name: str, points_mw: Floats, **marker: object) -> Spec:
     x_mw, y_mw = rounded(points_mw.T)
     hover = "%{x:,.1f} MW, %{y:,.1f} MW"
     return {

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
 
+import numpy as np
+
 from ed_engine.model import Floats, Problem, Solution, relative_gap
 from ed_engine.reports.page import Column, Table
 from ed_engine.reports.words import counted, gap_text, heading, span
@@ -71,8 +73,9 @@ class Comparison:
         return "–" if gap is None else "< 0.0001%" if gap < 1e-6 else gap_text(gap)
 
     def standings(self) -> Table:
-        entries, picks = self.entries, {"Best": min, "Median": median, "Worst": max}
-        costs = {name: [pick(entry.objectives) for entry in entries] for name, pick in picks.items()}
+        entries = self.entries
+        spreads = np.array([np.percentile(entry.objectives, [0, 50, 100]) for entry in entries])
+        costs = dict(zip(("Best", "Median", "Worst"), spreads.T, strict=True))
         return Table(
             heading("Cost by method", self.currency),
             [

@@ -59,7 +59,7 @@ def _solve(method: str, conditions: Conditions, deadline_s: float) -> tuple[Floa
 
 def _independent_spans(layout: Layout) -> Iterator[slice]:
     unknowns, first = layout.unknowns(), 0
-    for seam in np.flatnonzero(~(layout.rises | layout.falls).any(axis=1)):
+    for seam in np.flatnonzero(~(layout.rises | layout.falls).any(axis=1)).tolist():
         if unknowns[first:seam].sum() >= _WORTH_A_SOLVE:
             yield slice(first, seam)
             first = seam
@@ -71,5 +71,6 @@ def _refuse_too_large(method: str, layout: Layout, spans: list[slice]) -> None:
     if unknowns > MOST_UNKNOWNS:
         raise InputError(
             f"Method {method} takes at most {MOST_UNKNOWNS:,} unknowns at once, and {intervals:,} intervals of "
-            f"{layout.moves.shape[1]:,} units tied by ramps make {unknowns:,}. Use the method exact, or a shorter horizon."
+            f"{layout.moves.shape[1]:,} units tied by ramps make {unknowns:,}. "
+            "Use the method exact, or a shorter horizon."
         )

@@ -47,7 +47,7 @@ def lemke(matrix: sparse.csr_array, offset: Floats, deadline_s: float) -> tuple[
 def _first_to_zero(values: Floats, rates: Floats) -> Ints:
     falling = np.flatnonzero(rates > _LEAST_PIVOT)
     values, rates = np.maximum(values[falling], 0.0), rates[falling]
-    return falling[values / rates <= ((values + _DRAW) / rates).min(initial=np.inf)]
+    return np.asarray(falling[values / rates <= ((values + _DRAW) / rates).min(initial=np.inf)])
 
 
 class _Basis:

@@ -13,13 +13,15 @@ from ed_engine.solvers.published.population.space import Space
 _UNSERVED, _SURPLUS, _MOVED = 1000.0, 1001.0, 0.001
 _LOSS_ROUNDS = 12
 _SETTLED_MW = 1e-9
-_LEAST_TIME_S = 1.0  # even past the deadline: a late schedule is better than one that sheds load
+_LEAST_TIME_S = 3.0  # even past the deadline: a late schedule is better than one that sheds load
 
 
 def least_imbalance(space: Space, output_mw: Floats, deadline_s: float) -> Floats:
     """Move `output_mw` no further than it takes. A quadratic loss is followed by its tangents."""
+    deadline_s = max(deadline_s, monotonic() + _LEAST_TIME_S)
     for _ in range(_LOSS_ROUNDS):
-        move_mw = _best_move(space, output_mw, max(deadline_s - monotonic(), _LEAST_TIME_S))
+        # Half of the time left, so that some remains for the next round and for the search.
+        move_mw = _best_move(space, output_mw, max(deadline_s - monotonic(), 0.0) / 2)
         output_mw = output_mw + move_mw
         quadratic = space.problem.losses.quadratic
         if quadratic is None or np.abs(((move_mw @ quadratic) * move_mw).sum(axis=1)).max() < _SETTLED_MW:
@@ -51,7 +53,7 @@ def _best_move(space: Space, output_mw: Floats, time_limit_s: float) -> Floats:
     at_gap, is_above = (gap_t, gap_unit), columns(len(gap), 2 * cells + 2 * intervals)
     foot_mw, head_mw = bands.upper_mw[gap, *at_gap], bands.lower_mw[gap + 1, *at_gap]
     gap_move = move[gap_t * units + gap_unit]
-    rules = [
+    rules: list[tuple[sparse.csr_array, Floats | float, Floats | float]] = [
         (delivery @ move + unbalanced, short_mw, short_mw),
         (move, down_mw, up_mw),
         (move[units:] - move[:-units], -limits.fall_mw[1:] - step_mw, limits.rise_mw[1:] - step_mw),

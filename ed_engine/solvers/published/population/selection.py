@@ -1,8 +1,8 @@
 """Selection between whole schedules, stretch by stretch.
 
-The papers select within one interval. Judging a horizon by its total alone would let a bad interval hide a good one, and
-the search would slow with every interval added. So two rivals are cut wherever either could follow the other within the
-ramps, and the cheaper is kept in each stretch. With one interval, or no ramps, that is the papers' rule exactly.
+The papers select within one interval. Judging a horizon by its total alone would let a bad interval hide a good one,
+and the search would slow with every interval added. So two rivals are cut wherever either could follow the other within
+the ramps, and the cheaper is kept in each stretch. With one interval, or no ramps, that is the papers' rule exactly.
 """
 
 import numpy as np

@@ -79,10 +79,6 @@ class Space:
         """True where the user has priced lost load below what some unit's last MW costs."""
         return bool((self.delivered_cost(self.upper_mw) > self.problem.lost_load_cost).any())
 
-    def scatter(self, members: int, rng: np.random.Generator) -> Floats:
-        """Outputs drawn evenly between the bounds, not yet repaired."""
-        return self.lower_mw + rng.random((members, *self.range_mw.shape)) * self.range_mw
-
     def short_mw(self, output_mw: Floats, span: slice = WHOLE_HORIZON) -> Floats:
         """Demand and loss less output, in the intervals of `span`. A surplus is negative."""
         losses = self.problem.losses

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ed_engine.model import Floats
-from ed_engine.solvers.published.population.repair import repair, repair_offspring
+from ed_engine.solvers.published.population.repair import repair, repair_offspring, share_by_room
 from ed_engine.solvers.published.population.selection import fitter, fittest
-from ed_engine.solvers.published.population.space import Population, Space
+from ed_engine.solvers.published.population.space import WHOLE_HORIZON, Population, Space
 from ed_engine.solvers.result import ROUNDING_MW
 
 _DRAWS = 30  # random schedules tried before a linear programme is asked for a balanced one
@@ -14,10 +14,10 @@ _SPREADING_STEPS = 4
 
 def first_population(space: Space, members: int, rng: np.random.Generator, deadline_s: float) -> Population:
     """Every member walks away at random from one balanced schedule, taking no step that unbalances it."""
-    origin_mw = balanced_near(space, space.scatter(_DRAWS, rng), rng, deadline_s)
+    origin_mw = balanced_near(space, _scatter(space, _DRAWS, rng), rng, deadline_s)
     population = _by_imbalance(space, np.repeat(origin_mw[None], members, axis=0))
     for _ in range(_SPREADING_STEPS):
-        moved_mw = repair_offspring(space, space.scatter(members, rng), population.output_mw, rng)
+        moved_mw = repair_offspring(space, _scatter(space, members, rng), population.output_mw, rng)
         population = fitter(space, population, _by_imbalance(space, moved_mw))
     return space.priced(population.output_mw)
 
@@ -33,6 +33,12 @@ def balanced_near(space: Space, proposal_mw: Floats, rng: np.random.Generator, d
         found_mw = least_imbalance(space, best.output_mw[0], deadline_s)[None]
         best = fitter(space, best, _repaired(space, found_mw, space.imbalance_mw(found_mw), rng))
     return np.asarray(best.output_mw[0])
+
+
+def _scatter(space: Space, members: int, rng: np.random.Generator) -> Floats:
+    """Random outputs, balanced in proportion. Near the fleet's limits, taking turns would put them all in one corner."""
+    drawn_mw = space.lower_mw + rng.random((members, *space.range_mw.shape)) * space.range_mw
+    return share_by_room(space, WHOLE_HORIZON, drawn_mw, (space.lower_mw, space.upper_mw), np.zeros(1))
 
 
 def _repaired(space: Space, proposal_mw: Floats, aim_mw: Floats, rng: np.random.Generator) -> Population:

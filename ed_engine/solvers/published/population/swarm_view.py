@@ -73,4 +73,5 @@ def _extra_cost_per_h(space: Space, best: Solution, t: int, pair: list[int], axe
 
 def _is_in_a_band(space: Space, t: int, pair: list[int], grid_mw: Floats) -> Flags:
     low_mw, high_mw = (edges_mw[:, t, pair] for edges_mw in space.bands)
-    return np.asarray(((grid_mw >= low_mw - TOUCHING_MW) & (grid_mw <= high_mw + TOUCHING_MW)).any(axis=1).all(axis=1))
+    is_inside = (grid_mw >= low_mw - TOUCHING_MW) & (grid_mw <= high_mw + TOUCHING_MW)  # [point, band, unit]
+    return np.asarray(np.all(is_inside.any(axis=1), axis=1))
