@@ -13,7 +13,8 @@ from ed_engine.reports.page import Column, Table
 
 MOST_ROWS, MOST_COLUMNS = 1_048_576 - 1, 16_384  # Excel's own, less a row for the total
 
-_WIDEST, _WIDEST_HEADING = 110, 22  # characters; longer text wraps
+_WIDEST, _WIDEST_HEADING = 110, 18  # characters; longer text wraps
+_LINE_PT, _COLUMNS_A_PAGE = 15, 14
 _LOOKS: dict[str, dict[str, Any]] = {
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F5F99", "valign": "vcenter"},
     "body": {"valign": "top"},
@@ -57,7 +58,7 @@ class _Cells:
 
 
 def _excel_format(value: Any, number_format: str) -> dict[str, Any]:
-    align = {"align": "right" if number_format else "left"}
+    align = {"align": "right"} if number_format else {"align": "left", "indent": 1}
     if isinstance(value, str):
         return align | {"text_wrap": True}
     if isinstance(value, date):
@@ -74,14 +75,17 @@ def _write_sheet(sheet: Any, table: Table, rows: Sequence[int], cells: _Cells) -
         for row in rows:
             if (value := values[row]) is not None and value == value:
                 cells.write(sheet, row + 1, at, value, (formats and formats[row]) or column.format, "body")
+                if isinstance(value, str) and len(value) > _WIDEST:  # not every spreadsheet fits a row to its text
+                    sheet.set_row(row + 1, _LINE_PT * (len(value) // _WIDEST + 1))
         if table.has_total:
             total = "" if column.total is None or column.total != column.total else column.total
             cells.write(sheet, len(table) + 1, at, total, column.format, "total")
     labels = next((at for at, column in enumerate(table.columns) if column.format), 0)
     sheet.freeze_panes(1, min(labels, 2))
-    sheet.set_row(0, 32)
+    sheet.set_row(0, _LINE_PT * 3)
     sheet.set_landscape()
     sheet.repeat_rows(0)
+    sheet.fit_to_pages(-(-len(table.columns) // _COLUMNS_A_PAGE), 0)
 
 
 def _width(column: Column) -> float:
@@ -89,4 +93,4 @@ def _width(column: Column) -> float:
     if isinstance(values, np.ndarray) and column.format:
         values = [np.fmin.reduce(values), np.fmax.reduce(values)]
     longest = max(len(column.text(value)) for value in (*values, column.total))
-    return min(max(longest, min(len(column.heading), _WIDEST_HEADING), 8), _WIDEST) + 3
+    return min(max(longest, min(len(column.heading), _WIDEST_HEADING), 8), _WIDEST) + 4

@@ -69,7 +69,7 @@ def short_intervals_table(ledger: Ledger) -> Table:
             "Why", [why or "The units' headroom and ramps allow no more reserve." for why in ledger["cause_detail"][at]]
         ),
     ]
-    return Table("Intervals that are short or in surplus", columns)
+    return Table("Short intervals, and those in surplus", columns)
 
 
 def remarks_of(ledger: Ledger) -> dict[str, list[date]]:
@@ -123,7 +123,7 @@ def _spells(ledger: Ledger, power_mw: Floats, state: str, why: Callable[[int], s
             size = f"up to {size}, at {ledger.local_starts[worst]:%H:%M}"
         said.append(f"{ledger.span_label(spell)}: {size}. {why(worst)}")
     if len(shown) < len(spells):
-        said[0] = f"The worst of {len(spells):,} spells, which are all under Tables, is {said[0]}"
+        said[0] = f"The worst of {len(spells):,} spells is {said[0]} The table of short intervals has them all."
     return said
 
 

@@ -16,7 +16,7 @@ from ed_engine.reports.words import per_mwh
 MOST_PERIODS = 750  # a month of hours
 _MOST_BARS = 12
 _LONGEST_NAME = 36
-_LONGEST_TICK = 20
+_LONGEST_TICK = 22
 
 
 def over_time(periods: Periods, unit: str, **layout: Spec) -> Spec:

@@ -34,7 +34,7 @@ class DayTable(NamedTuple):
             yield (
                 [f"{start:%H:%M}" for start in self.starts[part]],
                 [(name, _cells(row[part], 1)) for name, row in zip(self.plants, self.output_mw, strict=True)],
-                [(name, _cells(row[part], 1 if name.endswith("(MW)") else 2)) for name, row in self.below.items()],
+                [(name, _cells(row[part], _decimals(name, row))) for name, row in self.below.items()],
             )
 
 
@@ -63,6 +63,10 @@ def day_tables(ledger: Ledger, groups: list[Group]) -> tuple[list[DayTable], str
         starts, record = ledger.local_starts[at], records[day]
         tables.append(DayTable(ledger.days[day], starts, names, output_mw[at].T, rows, record.cost, record.is_short))
     return tables, " ".join(said)
+
+
+def _decimals(name: str, values: Floats) -> int:
+    return 1 if name.endswith("(MW)") else 0 if np.abs(values).min() >= 10_000 else 2
 
 
 def _cells(values: Floats, decimals: int) -> str:
