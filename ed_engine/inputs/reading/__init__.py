@@ -5,8 +5,8 @@ from ed_engine.inputs.reading.listing import list_series
 from ed_engine.inputs.reading.options import SeriesOptions
 from ed_engine.inputs.reading.series import Filled, Series
 from ed_engine.inputs.reading.series_reader import read_series
-from ed_engine.inputs.reading.table import Table, read_table
-from ed_engine.inputs.reading.table_headings import Column
+from ed_engine.inputs.reading.tables.headings import Column
+from ed_engine.inputs.reading.tables.reader import Table, read_table
 
 __all__ = [
     "Column",

@@ -82,10 +82,15 @@ def added_up(source: str, values: Floats, names: Sequence[str], remarks: Remarks
     if len(names) < 2:
         return total
     complete = values[~np.isnan(total[:, 0])]
+    if not len(complete):
+        raise InputError(
+            f"{source} has no time at which {listed(names)} all have a value, so they have no sum. "
+            f"Check {remarks.setting('sum_over')}: it names the column of areas, or several columns of values."
+        )
     largest = int(complete.sum(axis=0).argmax())
     is_sum = np.allclose(2 * complete[:, largest], complete.sum(axis=1), rtol=1e-3)
     varies = len(np.unique(complete[:, largest])) > 3
-    is_total = len(complete) and (key(names[largest]) in _TOTALS or (is_sum and varies and len(names) > 2))
+    is_total = key(names[largest]) in _TOTALS or (is_sum and varies and len(names) > 2)
     if is_total:
         raise InputError(
             f"{source}: {shown(names[largest])} is already the total of the others, and adding it to them would count "

@@ -15,6 +15,7 @@ from ed_engine.model import Flags, InputError, Ints
 TEXT = pa.large_string()
 _PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
 _MOST_PROBLEMS = 8
+_LONGEST_HEADING = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,8 +139,10 @@ class Sheet:
         return replace(self, columns=[cells.take(chosen) for cells in self.columns], origins=self.origins.take(chosen))
 
     def rows(self, chosen: Ints) -> list[tuple[str, ...]]:
+        """For judging a layout, which the first words of each cell are enough for."""
         indices = pa.array(chosen, pa.int64())
-        return list(zip(*(column.text.take(indices).to_pylist() for column in self.columns), strict=True))
+        columns = ([text[:_LONGEST_HEADING] for text in cells.text.take(indices).to_pylist()] for cells in self.columns)
+        return list(zip(*columns, strict=True))
 
     def compact(self) -> "Sheet":
         """Without empty rows and columns."""

@@ -65,11 +65,11 @@ def parse_numbers(
     cells: Cells,
     *,
     decimal: str | None = None,
-    usual: str | None = ".",
+    separator: str = "",
     neighbours: Sequence[str] = (),
     blanks: frozenset[str] = NOT_AVAILABLE,
 ) -> Numbers:
-    """The decimal mark is `decimal`, else what the cells show, else what their `neighbours` show, else `usual`."""
+    """The decimal mark is `decimal`, else what the cells show, else what their `neighbours` show, else a point."""
     if decimal != "," and (values := _plain_values(cells)) is not None:
         nowhere = np.zeros(len(cells), bool)
         return Numbers(values, nowhere, nowhere, ".", {})
@@ -90,8 +90,10 @@ def parse_numbers(
     if not (decimal or shown) and neighbours:
         others = Cells.of(list(neighbours))
         shown = _shown_mark(others.matches(_WITH_POINT), others.matches(_WITH_COMMA))
-    mark = decimal or shown or usual
-    is_doubtful = np.zeros(len(cells), bool) if mark else has_point & has_comma & is_written & cells.matches("[.,]")
+    mark = decimal or shown
+    # Those who write points between thousands do not separate by commas.
+    doubtful_marks = "," if separator == "," else "[.,]"
+    is_doubtful = np.zeros(len(cells), bool) if mark else has_point & is_written & cells.matches(doubtful_marks)
 
     text, is_number = cells.text, has_point
     if mark == ",":
@@ -100,11 +102,6 @@ def parse_numbers(
     text = pc.if_else(is_number, pc.replace_substring(text, ",", ""), None)
     values = np.array(text.cast(pa.float64()).to_numpy(zero_copy_only=False))
     return Numbers(values, ~np.isfinite(values) & ~cells.is_blank, is_doubtful, mark or ".", units)
-
-
-def usual_decimal(separator: str) -> str | None:
-    """Those who write decimal commas do not separate by commas. Other separators, and workbooks, tell nothing."""
-    return "." if separator == "," else None
 
 
 def _plain_values(cells: Cells) -> Floats | None:

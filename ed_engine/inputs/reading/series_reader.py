@@ -8,7 +8,7 @@ import numpy as np
 from ed_engine.inputs.reading.areas import added_up, area_of_rows, rows_where
 from ed_engine.inputs.reading.cells import spread
 from ed_engine.inputs.reading.frame import Frame
-from ed_engine.inputs.reading.gathering import gather, timed_rows
+from ed_engine.inputs.reading.layouts.gathering import gather, timed_rows
 from ed_engine.inputs.reading.options import SeriesOptions
 from ed_engine.inputs.reading.remarks import Remarks, counted, duration, listed
 from ed_engine.inputs.reading.series import WEEK_S, Series, has_value

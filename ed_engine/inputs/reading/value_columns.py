@@ -10,10 +10,10 @@ from ed_engine.inputs.reading import words as vocabulary
 from ed_engine.inputs.reading.cells import Cells
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import Kind
+from ed_engine.inputs.reading.layouts.reshape import VALUES_ACROSS
 from ed_engine.inputs.reading.numbers import parse_numbers
 from ed_engine.inputs.reading.options import SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, listed
-from ed_engine.inputs.reading.reshape import VALUES_ACROSS
 from ed_engine.inputs.reading.times.columns import is_calendar
 from ed_engine.inputs.reading.units import power_unit, split_unit
 from ed_engine.inputs.reading.words import NOT_POWER, PLANT, QUANTITY, key, mentions, plain, words
@@ -44,6 +44,7 @@ def choose_values(
     named = named or [field for field in free if field.heading == VALUES_ACROSS]
     if quantity in QUANTITY:
         candidates = [field for field in free if _may_be_quantity(field, frame, quantity)]
+        candidates = candidates or [field for field in free if _is_about(field, quantity)]  # to name its faulty rows
         fields = named or [_the_one(frame, candidates, quantity, remarks)]
         return ValueColumns(tuple(fields), tuple(summed), is_summed=True)
     if summed:

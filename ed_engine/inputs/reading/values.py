@@ -7,7 +7,7 @@ import numpy as np
 from ed_engine.inputs.reading.cells import Cells
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import Kind
-from ed_engine.inputs.reading.numbers import parse_numbers, usual_decimal
+from ed_engine.inputs.reading.numbers import parse_numbers
 from ed_engine.inputs.reading.options import SeriesOptions
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
 from ed_engine.inputs.reading.units import UNSTATED, Unit, power_unit
@@ -23,7 +23,7 @@ def read_values(
     cells, count = Cells.joined([field.cells for field in fields]), len(frame)
     others = [field for field in frame.without(fields).fields if field.kind is Kind.NUMBER]
     neighbours = [text for field in others if not field.cells.is_typed.any() for text in field.cells.sample()]
-    numbers = parse_numbers(cells, decimal=options.decimal, usual=usual_decimal(frame.separator), neighbours=neighbours)
+    numbers = parse_numbers(cells, decimal=options.decimal, separator=frame.separator, neighbours=neighbours)
 
     def first_in_row(is_chosen: Flags, row: int) -> int:
         return int(is_chosen[row::count].argmax()) * count + row
@@ -39,7 +39,12 @@ def read_values(
     if numbers.is_doubtful.any():
         at = int(numbers.is_doubtful.argmax())
         advice = remarks.setting('decimal = "." or ","')
-        raise InputError(f"{frame.origins.place(at % count)}: {numbers.doubt(cells, at)} Set {advice}.")
+        doubt = f"{frame.origins.place(at % count)}: {numbers.doubt(cells, at)}"
+        if frame.separator != ",":
+            raise InputError(f"{doubt} Set {advice}.")
+        remarks.warnings.append(
+            f"{doubt} As commas separate the file, it is taken for thousands. To say, set {advice}."
+        )
     if numbers.decimal == ",":
         remarks.note("Numbers have a decimal comma.")
     beside: list[set[str]] = [set() for _ in fields]

@@ -38,8 +38,8 @@ def mentions(heading: str, among: frozenset[str]) -> bool:
 
 
 YEAR = vocabulary("year yr yyyy jahr année an año ano anno jaar год 年")
-MONTH = vocabulary("month mon mm monat mois mes mese maand месяц 月")
-DAY = vocabulary("day dd tag jour día giorno dag день 日")
+MONTH = vocabulary("month mo mon mm monat mois mes mese maand месяц 月")
+DAY = vocabulary("day dy dd tag jour día giorno dag день 日")
 HOUR = vocabulary("hour hours hr hrs h hh he hb stunde heure heures hora horas ora uur godzina saat час 時")
 MINUTE = vocabulary("minute minutes min minuto minuti 分")
 PERIOD = vocabulary(

@@ -45,6 +45,9 @@ LAYOUTS = {
         lambda t, v: f"{t:%F %R},{v}",
         foot=["", "Total,5928", "48 rows", "Source: control room, 2025"],
     ),
+    "a summary below": down(
+        ["time,load"], lambda t, v: f"{t:%F %R},{v}", foot=["", "Highest,Reached at", "147,2025-01-14 23:00"]
+    ),
     "total without a label": down(["time,load"], lambda t, v: f"{t:%F %R},{v}", foot=[",5928"]),
     "headings again on each page": down(["time,load"], lambda t, v: f"{t:%F %R},{v}" + "\ntime,load" * (v % 9 == 0)),
     "commented": down(['# "Load, by hour', "# time,load"], lambda t, v: f"{t:%F %R},{v}" + "\n# ok" * (v == 105)),
@@ -109,7 +112,14 @@ LAYOUTS = {
     "a second table below": down(
         ["ピーク(万kW),時間帯,更新日,更新時刻", "5000,17:00〜18:00,1/13,8:30", "", "DATE,TIME,実績(万kW),予測値(万kW)"],
         lambda t, v: f"{t.year}/1/{t.day},{t.hour}:00,{v / 10},9",
-        foot=["", "DATE,TIME,５分値(万kW)", *(f"{t:%Y/%m/%d,%R},7" for t in moments("2025-01-13", 288, 5))],
+        foot=[
+            "",
+            "翌日(万kW),時間帯,更新日",
+            "999,9:00〜10:00,1/14",
+            "",
+            "DATE,TIME,５分値(万kW)",
+            *(f"{t:%Y/%m/%d,%R},7" for t in moments("2025-01-13", 288, 5)),
+        ],
         column="実績(万kW)",
     ),
     "year, month, day and period": down(
@@ -177,6 +187,7 @@ LAYOUTS = {
     "clock times across": across([f"date,{headings('{}:00')}"], lambda day: f"{day:%F}"),
     "periods across": across([f"date,{headings('{}', range(1, 49))}"], lambda day: f"{day:%F}", minutes=30),
     "blocks across": across(["DATE,0-8 HRS,9-16 HRS,17-24HRS"], lambda day: f"{day:%d/%m/%Y}", minutes=480),
+    "blocks on a 12-hour clock": across(["DATE,12am-8am,8am-4pm,4pm-12am"], lambda day: f"{day:%F}", minutes=480),
     "blocks from 1": across(["DATE,1-8,9-16,17-24"], lambda day: f"{day:%F}", minutes=480),
     "blocks from 0": across(["DATE,0-7,8-15,16-23"], lambda day: f"{day:%F}", minutes=480),
     "blocks by the minute": across(["DATE,0001-0800,0801-1600,1601-2400"], lambda day: f"{day:%F}", minutes=480),

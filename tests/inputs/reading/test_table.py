@@ -128,6 +128,7 @@ def test_blanks_flags_and_absent_columns(tmp_path):
 
 def test_one_column_shows_the_decimal_mark_of_another(tmp_path):
     assert table(tmp_path, ["unit;p_max_mw;cost_linear", "A;1.100;13,1"]).numbers("p_max_mw") == [1100]
+    assert "thousands" in problems(tmp_path, ["unit,p_max_mw", 'A,"1,100"'])[0]
     assert "thousands" in problems(tmp_path, ["unit;p_max_mw", "A;1.100"])[0]
 
 

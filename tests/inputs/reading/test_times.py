@@ -32,6 +32,7 @@ def counting(count):
         "%d/%m/%Y %H:%M",
         "%m/%d/%Y %I:%M:%S %p",
         "%m/%d/%y %I %p",
+        "%m/%d/%y %I%p",
         "%d.%m.%Y %H.%M",
         "%d.%m.%y %H:%M Uhr",
         "%d/%m/%Y %Hh%M",
@@ -257,6 +258,12 @@ def test_stamps_off_the_step_leave_no_gap(tmp_path):
     series = read(tidy(tmp_path, (f"2025-01-13 {clock}" for clock in clocks)))
     assert series.step_s == 300
     assert (series.start_s[1:] == series.end_s[:-1]).all()
+
+
+@pytest.mark.parametrize(("heading", "last"), [("time", "59:59"), ("end", "59")])
+def test_the_last_moment_of_an_hour_marks_its_end(tmp_path, heading, last):
+    path = tidy(tmp_path, (f"2025-01-13 0{hour}:{last}" for hour in range(3)), heading)
+    assert rows_of(read(path)) == regular("2025-01-13", counting(3))
 
 
 def test_a_single_row_lasts_the_cases_interval(tmp_path):

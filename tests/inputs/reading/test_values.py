@@ -36,7 +36,9 @@ def test_a_mark_that_could_be_either_is_asked_about(tmp_path):
     assert 'decimal = "." or ","' in refusal(path)
     assert values(path, decimal=",") == [40001, 39500]
     assert values(hourly(tmp_path, "load;other", "40.001;1,5", "39.500;2")) == [40001, 39500]
-    assert values(hourly(tmp_path, "load", '"10,196"', "70", separator=",")) == [10196, 70]
+    series = read(hourly(tmp_path, "load", '"10,196"', "7000", separator=","))
+    assert series.values[:, 0].tolist() == [10196, 7000]
+    assert "taken for thousands" in series.warnings[0]
 
 
 @pytest.mark.parametrize("cell", ["about 80", "8O", "inf", "1e999", "#REF!", "80,5", "1.2.3", "80%", "10²"])
@@ -127,6 +129,10 @@ def test_areas_are_chosen_or_added_only_when_asked(tmp_path):
 
 def test_an_absent_area_leaves_a_gap_in_the_sum(tmp_path):
     np.testing.assert_equal(values(areas(tmp_path, A=[1, 2, 3], B=[10, None, 30]), sum_over="area"), [11, np.nan, 33])
+
+
+def test_a_column_of_values_is_not_a_column_of_areas(tmp_path):
+    assert "no sum" in refusal(hourly(tmp_path, "a;b", "1;2", "3;4"), sum_over="a")
 
 
 def test_a_total_among_the_areas_is_not_counted_twice(tmp_path):

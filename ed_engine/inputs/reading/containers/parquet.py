@@ -20,7 +20,7 @@ def read_parquet(content: bytes, source: str) -> Sheet:
     columns = [
         Cells.joined([Cells.of(["" if name.startswith("__index_level_") else name]), _cells(column.combine_chunks())])
         for name, column in zip(table.column_names, table.columns, strict=True)
-        if not pa.types.is_nested(column.type)
+        if not pa.types.is_nested(column.type) and "binary" not in str(column.type)
     ]
     return Sheet(source, columns, Origins.of(source, np.arange(len(table) + 1)), "Parquet")
 

@@ -53,7 +53,7 @@ _NAMED = (  # each with the places of its year, month and day
     (re.compile(r"(\d{4})[-/ ]([a-z]+)[-/ ](\d\d?)(?!\d)"), (1, 2, 3)),
 )
 _TIME = re.compile(
-    r"(?:(?P<h>\d\d?)[ab]?(?:[:h.時时](?P<m>\d\d)分?(?::(?P<s>\d\d(?:[.,]\d+)?))?)?|(?P<hh>\d\d)(?P<mm>\d\d)(?P<ss>\d\d)?)"
+    r"(?:(?P<h>\d\d?)(?:[ab](?=:))?(?:[:h.時时](?P<m>\d\d)分?(?::(?P<s>\d\d(?:[.,]\d+)?))?)?|(?P<hh>\d\d)(?P<mm>\d\d)(?P<ss>\d\d)?)"
     r"(?!\d) ?(?:(?P<half>[ap])\.? ?m\b\.?|(?:hrs?|hours?|h|uhr)\b\.?|[時时시])?"
 )
 _TO = re.compile(r" ?(?:[-–—~〜]|to\b|bis\b|a\b) ?")
@@ -149,7 +149,7 @@ def _seconds(time: re.Match[str]) -> float | None:
     hour, minute = int(time["h"] or time["hh"]), int(time["m"] or time["mm"] or 0)
     second = float((time["s"] or time["ss"] or "0").replace(",", "."))
     if time["half"]:
-        if hour > 12:
+        if hour > 23 or (hour > 12 and time["half"] == "a"):
             return None
         hour = hour % 12 + 12 * (time["half"] == "p")
     clock_s = hour * HOUR_S + minute * 60 + second

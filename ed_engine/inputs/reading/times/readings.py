@@ -71,8 +71,15 @@ def read_clock(
     if columns.duration and not marks_end and np.isfinite(start.offset_s).all():
         minutes = np.round(numbers_in(columns.duration, frame.origins, "a number of hours") * 60)
         return replace(readings, marks_end=False, end_s=clock_s - start.offset_s + minutes * 60, is_bounded=True)
-    has_24_but_no_0 = (start.clock_s == DAY_S).any() and not (start.clock_s == 0).any()
-    return replace(readings, marks_end=True) if marks_end is None and has_24_but_no_0 else readings
+    if marks_end and (clock_s % 300 == 240).all():  # 00:59 closes the hour
+        return replace(readings, clock_s=clock_s + 60)
+    return replace(readings, marks_end=True) if marks_end is None and _are_ends(start.clock_s) else readings
+
+
+def _are_ends(clock_s: Floats) -> bool:
+    """No interval starts at 24:00, and none at 00:59:59."""
+    has_24_but_no_0 = (clock_s == DAY_S).any() and not (clock_s == 0).any()
+    return bool(has_24_but_no_0 or (clock_s[0] % 60 == 59 and (clock_s % 60 == 59).all()))
 
 
 def _offsets_s(

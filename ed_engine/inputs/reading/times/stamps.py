@@ -179,7 +179,7 @@ def _settle_ranges(fields: Floats) -> None:
     if not has_tail.any():
         return
     clocks_s, tails_s = np.unique(fields[_CLOCK, has_tail] % DAY_S), np.unique(fields[_UNTIL, has_tail] % DAY_S)
-    moves = len(tails_s) >= len(clocks_s) - 1 and len(tails_s) >= 3
+    moves = len(tails_s) >= len(clocks_s) - 1 and len(tails_s) >= 2
     is_dated = (fields[_FORM] != Form.NONE).any()
     leads_on = np.isin(tails_s, clocks_s).sum() >= len(tails_s) - 1
     if (fields[_ZONE, has_tail] == 0).any() or (moves and leads_on) or (not is_dated and len(tails_s) >= len(clocks_s)):

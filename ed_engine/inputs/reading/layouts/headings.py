@@ -68,6 +68,8 @@ def read_head(rows: Sequence[Row], width: int, value_columns: Sequence[int]) -> 
         units = rows[found.pop(0)]
     titles = tuple(" ".join(filter(None, row)) for at, row in enumerate(rows) if at not in found[:1] and row != units)
     names, groups = ([rows[at] for at in found] + [blank, blank])[:2]
+    if any(kind_of(cell) is Kind.NUMBER for cell in groups):  # the last row of a table above
+        groups = blank
     return Head(titles, groups, names, units, found[0] if found else None)
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from ed_engine.inputs.reading.cells import Sheet, spread
 from ed_engine.inputs.reading.frame import Frame
-from ed_engine.inputs.reading.headings import Head, Row, read_head
 from ed_engine.inputs.reading.kinds import DAYS, TIMES, Kind, kind_of
+from ed_engine.inputs.reading.layouts.headings import Head, Row, read_head
 from ed_engine.inputs.reading.words import HOUR, MONTH_NAMES, PERIOD, SUMMARY, TIME, WEEKDAY_NAMES, mentions
 from ed_engine.model import Ints
 
 _HEAD_ROWS = 40
+_FOOT_ROWS = 10
 _MOST_HEAD_ROWS = 2000
 _MOST_TABLES = 20
 _MOST_LOOKALIKES = 5
@@ -150,25 +151,35 @@ def _records(sheet: Sheet, shape: _Shape, head: Head, first: int) -> tuple[Ints,
     is_record[:first] = False
     if (hour := _hour_column(shape, head)) is not None:
         is_record &= sheet.columns[hour].starts_with_digit()
-    doubtful = np.union1d(
-        np.flatnonzero(~is_record[first:]) + first, np.arange(max(first, len(sheet) - 10), len(sheet))
-    )
+    is_record[max(first, len(sheet) - _FOOT_ROWS) :] = False  # a footer may open with a digit too
+    doubtful = np.flatnonzero(~is_record[first:]) + first
     rows = dict(zip(doubtful.tolist(), sheet.rows(doubtful), strict=True))
     for at, row in rows.items():
         is_record[at] = shape.is_anchored(row) and not _is_summary(row, shape, hour)
     last, stop = int(np.flatnonzero(is_record).max(initial=first)), len(sheet)
     for at, row in rows.items():
-        if is_record[at] or row == head.names or row[0].startswith("#") or _is_summary(row, shape, hour):
+        if is_record[at] or row == head.names or row[0].startswith("#"):
             continue
         cell = row[shape.anchor]
-        if cell and cell == head.names[shape.anchor] and at < last and row != head.units:
+        is_heading_again = cell and cell == head.names[shape.anchor] and at < last and row != head.units
+        if is_heading_again or _opens_other_table(sheet, at, row, shape):
             stop = at
             break
+        if _is_summary(row, shape, hour):
+            continue
         is_footer = at > last and bool(cell) and not cell[0].isdigit() and not _RESEMBLES_STAMP.search(cell)
         is_cut_short = at > last and cell[:4].isdigit() and " " not in cell[:8]
         has_day = not cell and any(kind_of(other) in DAYS for other in row)
         is_record[at] = (shape.has_number(row) and not is_footer) or has_day or is_cut_short
     return np.flatnonzero(is_record[:stop]), np.flatnonzero(~is_record[first:stop]) + first, stop
+
+
+def _opens_other_table(sheet: Sheet, at: int, row: Row, shape: _Shape) -> bool:
+    """A row of words after an empty one, over rows that are not like the records."""
+    if at + 1 == len(sheet) or sheet.origins.row[at] - sheet.origins.row[at - 1] == 1:
+        return False
+    kinds = [kind_of(cell) for cell in row if cell]
+    return len(kinds) > 1 and set(kinds) == {Kind.TEXT} and not shape.is_anchored(sheet.rows(np.array([at + 1]))[0])
 
 
 def _hour_column(shape: _Shape, head: Head) -> int | None:

@@ -8,10 +8,10 @@ import numpy as np
 from ed_engine.inputs.reading.cells import Sheet
 from ed_engine.inputs.reading.containers import named_sheets, open_files
 from ed_engine.inputs.reading.frame import Field, Frame, joined
-from ed_engine.inputs.reading.layout import Block, find_blocks
+from ed_engine.inputs.reading.layouts.blocks import Block, find_blocks
+from ed_engine.inputs.reading.layouts.reshape import one_row_per_time
 from ed_engine.inputs.reading.options import SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, counted, listed
-from ed_engine.inputs.reading.reshape import one_row_per_time
 from ed_engine.inputs.reading.times.columns import TimeColumns, choose_time_columns, has_days
 from ed_engine.inputs.reading.words import key
 from ed_engine.model import InputError, NotArrivedError
@@ -40,13 +40,21 @@ def _tables(
 ) -> list[tuple[Block, Frame]]:
     """The one table of a file that is meant, or one from each sheet that `sheet` matches."""
     sheets = named_sheets(sheets, options.sheet)
-    blocks = [block for sheet in sheets for block in find_blocks(sheet) if len(block.frame)]
+    blocks = [block for sheet in sheets for block in _without_summaries(find_blocks(sheet), remarks)]
     if not blocks:
         raise NotArrivedError(f"{sheets[0].source} has no rows of times and values, such as 2025-01-06 14:00,2975.2")
     if len(blocks) > 1:
         dated = [block for block in blocks if has_days(one_row_per_time(block, is_one_quantity, Remarks()))]
         blocks = _narrowed(dated or blocks[:1], options, remarks)
     return [(block, one_row_per_time(block, is_one_quantity, remarks)) for block in blocks]
+
+
+def _without_summaries(blocks: list[Block], remarks: Remarks) -> list[Block]:
+    """A table of a row or two beside a long one holds a peak or a total."""
+    most_rows = min(2, max((len(block.frame) for block in blocks), default=0) // 10)
+    if rows := [block.frame.origins.row[0] for block in blocks if 0 < len(block.frame) <= most_rows]:
+        remarks.note(f"Left out as a summary: the table at row {listed(rows)}.")
+    return [block for block in blocks if len(block.frame) > most_rows]
 
 
 def _narrowed(blocks: list[Block], options: SeriesOptions, remarks: Remarks) -> list[Block]:

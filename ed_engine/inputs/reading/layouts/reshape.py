@@ -10,7 +10,7 @@ import numpy as np
 from ed_engine.inputs.reading.cells import Cells
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import DAYS, Kind, kind_of
-from ed_engine.inputs.reading.layout import Block
+from ed_engine.inputs.reading.layouts.blocks import Block
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
 from ed_engine.inputs.reading.times.columns import has_days, has_times_of_day
 from ed_engine.inputs.reading.times.grammar import date_in
@@ -83,7 +83,7 @@ def _refuse_overhang(frame: Frame) -> None:
 
 
 def _dated(frame: Frame, block: Block, remarks: Remarks) -> Frame:
-    titles = " ; ".join(title for title in block.titles if not mentions(title, ISSUED))
+    titles = " ; ".join(title for title in (*block.titles, frame.fields[0].heading) if not mentions(title, ISSUED))
     file_name = PurePath(block.sheet.file).stem
     for place, text in (("title", titles), ("sheet's name", block.sheet.name), ("file's name", file_name)):
         if has_times_of_day(frame) and (day := date_in(text)):

@@ -11,10 +11,10 @@ import numpy as np
 
 from ed_engine.inputs.reading.cells import Cells, Sheet
 from ed_engine.inputs.reading.containers import named_sheets, open_files
-from ed_engine.inputs.reading.numbers import DASHES, looks_like_number, parse_numbers, usual_decimal
+from ed_engine.inputs.reading.numbers import DASHES, looks_like_number, parse_numbers
 from ed_engine.inputs.reading.remarks import Remarks, counted, listed, shown
-from ed_engine.inputs.reading.table_headings import Column, Spellings, factor_of
-from ed_engine.inputs.reading.table_layout import Headings, find_headings, find_records
+from ed_engine.inputs.reading.tables.headings import Column, Spellings, factor_of
+from ed_engine.inputs.reading.tables.layout import Headings, find_headings, find_records
 from ed_engine.inputs.reading.times.instants import read_instants
 from ed_engine.inputs.reading.units import scaled
 from ed_engine.inputs.reading.words import REMARK, key, tidy_name
@@ -186,8 +186,7 @@ def _written(cells: Cells) -> list[str]:
 
 def _numbers(found: _Found, body: Sheet, decimal: str | None, neighbours: list[str], remarks: Remarks) -> Floats:
     cells, name = found.cells, found.column.name
-    usual = usual_decimal(body.separator)
-    numbers = parse_numbers(cells, decimal=decimal, usual=usual, neighbours=neighbours, blanks=DASHES)
+    numbers = parse_numbers(cells, decimal=decimal, separator=body.separator, neighbours=neighbours, blanks=DASHES)
     is_unlimited = cells.matches(_UNLIMITED) & numbers.is_faulty if numbers.is_faulty.any() else numbers.is_faulty
     body.origins.refuse(
         numbers.is_faulty & ~is_unlimited,

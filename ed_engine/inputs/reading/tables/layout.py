@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ed_engine.inputs.reading.cells import Cells, Sheet
-from ed_engine.inputs.reading.headings import Row, unit_in_cell
+from ed_engine.inputs.reading.layouts.headings import Row, unit_in_cell
 from ed_engine.inputs.reading.numbers import looks_like_number, parse_numbers
-from ed_engine.inputs.reading.table_headings import Column, Spellings
+from ed_engine.inputs.reading.tables.headings import Column, Spellings
 from ed_engine.inputs.reading.units import parse_unit
 from ed_engine.inputs.reading.words import key
 
@@ -80,7 +80,7 @@ def _is_remark(row: Row) -> bool:
 
 def _is_unit_row(row: Row, headings: Headings) -> bool:
     cells = [cell for cell, match in zip(row, headings.matches, strict=True) if match and match[0].kind == "number"]
-    has_unit = any(parse_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|-", cell) for cell in cells)
+    has_unit = any(parse_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells)
     return has_unit and not any(looks_like_number(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row)
 
 

@@ -1,0 +1,1 @@
+"""Tables of records, such as the units or their outages."""
