@@ -32,8 +32,11 @@ def solve_convex(problem: Problem) -> Solution:
         return _solution(problem, dispatch, coupled)
 
     notes = (_OUT_OF_TIME,) if monotonic() > deadline else ()
-    solutions = (_solution(problem, dispatch, plan) for plan in repaired_plans(dispatch, quadratic, coupled, uncoupled))
-    return replace(min(solutions, key=lambda solution: solution.objective), notes=notes)
+    solutions = [_solution(problem, dispatch, plan) for plan in repaired_plans(dispatch, quadratic, coupled, uncoupled)]
+    least = min(solution.objective for solution in solutions)
+    # Among schedules that are as good, the first comes with the best proof.
+    best = next(solution for solution in solutions if solution.objective <= least + problem.settings.gap * abs(least))
+    return replace(best, notes=notes)
 
 
 def _coupled_plan(dispatch: Dispatch, quadratic: Floats | None, uncoupled: Plan, deadline: float) -> Plan | None:

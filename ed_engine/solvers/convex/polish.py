@@ -14,6 +14,7 @@ _EASED_ROUNDS = range(16, 40, 4)  # still changing this late, it is chasing ties
 _STRETCHES = 10.0 ** np.arange(1, 10)
 _REFINEMENTS = 12
 _LEVEL_TOLERANCE = 1e-9
+_LEVEL_EASING = 1e-8
 _RTOL = 1e-13  # of the terms that a level or a force is the sum of
 _TYPICAL_CURVATURE = 1e-3  # force per unit of slack: which of the two is nearer to zero is judged on this scale
 
@@ -116,4 +117,5 @@ def polish(program: Program, estimate: Point, deadline: float, most_rounds: int 
             return optimum
         if done in _EASED_ROUNDS:
             polisher.force_tolerance *= 10
+            polisher.level_tolerance += _LEVEL_EASING
     return None

@@ -1,8 +1,8 @@
 """A sparse convex quadratic program, and its approximate solution by PIQP."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import monotonic
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import piqp
@@ -11,8 +11,10 @@ from ed_engine.model import Floats
 from ed_engine.solvers.convex.matrix import Matrix
 
 _MOST_ITERATIONS = 120
-_TOLERANCES = 1e-9, 1e-6, 1e-3
+_LARGEST_COST = 1e3
 _SLOWEST_SOLVE = 1000  # times as long as the set-up
+
+_Status = Literal["solved", "stalled", "out of time"]
 
 
 class Point(NamedTuple):
@@ -40,12 +42,28 @@ class Program:
 
 def estimate_with_piqp(program: Program, deadline: float) -> Point | None:
     """PIQP's last iterate, converged or not; None if there is no time for one."""
-    started = monotonic()
-    if started >= deadline:
-        return None
-    is_equation = program.row_lower == program.row_upper
+    point = None
+    # Asked for more digits than it can reach, PIQP wanders off again; and a vast penalty can stall it from the start.
+    vast = max(float(np.abs(program.cost).max()) / _LARGEST_COST, 1.0)
+    for tolerance, scale in (1e-9, 1.0), (1e-6, 1.0), (1e-8, vast), (1e-4, vast):
+        if monotonic() >= deadline:
+            break
+        hessian = program.hessian._replace(value=program.hessian.value / scale)
+        (x, y), status = _run_piqp(replace(program, cost=program.cost / scale, hessian=hessian), tolerance, deadline)
+        if np.isfinite(x).all() and np.isfinite(y).all() and (status == "solved" or point is None):
+            point = Point(x, y * scale)
+        if status != "stalled":
+            break
+    return point
+
+
+def _run_piqp(program: Program, tolerance: float, deadline: float) -> tuple[Point, _Status]:
+    started, is_equation = monotonic(), program.row_lower == program.row_upper
     solver = piqp.SparseSolver()
     settings = solver.settings
+    settings.eps_abs = settings.eps_duality_gap_abs = tolerance
+    settings.eps_rel = settings.eps_duality_gap_rel = tolerance * 1e-4
+    settings.iterative_refinement_always_enabled = tolerance > 1e-9
     # Every program here has a solution, even where its limits leave no room and PIQP would give up.
     settings.infeasibility_threshold = np.inf
     settings.eps_primal_inf = settings.eps_dual_inf = 1e-300
@@ -60,25 +78,17 @@ def estimate_with_piqp(program: Program, deadline: float) -> Point | None:
         x_l=np.zeros(len(program.cost)),
         x_u=program.most,
     )
-    most_iterations, set_up = _MOST_ITERATIONS, monotonic()
+    iterations, set_up = _MOST_ITERATIONS, monotonic()
     if set_up + (set_up - started) * _SLOWEST_SOLVE > deadline:
         # PIQP has no clock, so time its start and first iteration, which cost about the same, and allow as many as fit.
         settings.max_iter = 1
         solver.solve()
         now = monotonic()
-        most_iterations = int(np.clip(2 * (deadline - now) / max(now - set_up, 1e-6), 1, _MOST_ITERATIONS))
-    settings.max_iter = most_iterations
-    # Asked for more digits than it can reach, PIQP wanders off again; so ask for fewer then.
-    for tolerance in _TOLERANCES:
-        settings.eps_abs = settings.eps_duality_gap_abs = tolerance
-        settings.eps_rel = settings.eps_duality_gap_rel = tolerance * 1e-4
-        started = monotonic()
-        if solver.solve() == piqp.PIQP_SOLVED or 2 * monotonic() - started > deadline:
-            break
-        settings.iterative_refinement_always_enabled = True
+        iterations = int(np.clip(2 * (deadline - now) / max(now - set_up, 1e-6), 1, _MOST_ITERATIONS))
+    settings.max_iter = iterations
+    is_solved = solver.solve() == piqp.PIQP_SOLVED
 
-    result = solver.result
-    y = np.empty(len(is_equation))
+    result, y = solver.result, np.empty(len(is_equation))
     y[is_equation], y[~is_equation] = result.y, result.z_u - result.z_l
-    point = Point(np.array(result.x), y)
-    return point if np.isfinite(point.x).all() and np.isfinite(y).all() else None
+    status: _Status = "solved" if is_solved else "stalled" if iterations == _MOST_ITERATIONS else "out of time"
+    return Point(np.array(result.x), y), status
