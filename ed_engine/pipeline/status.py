@@ -48,7 +48,8 @@ def store_of(case: Case, folder: Path | str | None) -> Store:
 
 
 def day_ahead_of(moment: datetime, timezone: str) -> date:
-    return moment.astimezone(ZoneInfo(timezone)).date() + ONE_DAY
+    # By way of the timestamp, since Prefect's moments are a subclass whose dates format differently.
+    return datetime.fromtimestamp(moment.timestamp(), ZoneInfo(timezone)).date() + ONE_DAY
 
 
 def last_run_due(settings: CaseSettings, now: datetime) -> datetime:

@@ -100,11 +100,12 @@ class Service:
         assert self.process.poll() is None, self.log.read_text()
 
     def api(self, path, body=None):
-        url = f"{self.url}/api{path}"
-        reply = (
-            httpx.get(url, trust_env=False) if body is None else httpx.post(url, json=body, trust_env=False, timeout=60)
-        )
-        return reply.raise_for_status().json()
+        def answered():
+            method = "GET" if body is None else "POST"
+            reply = httpx.request(method, f"{self.url}/api{path}", json=body, trust_env=False, timeout=60)
+            return reply.status_code != 503 and reply  # its SQLite is busy; Prefect's own client retries too
+
+        return wait_for(answered, every_s=0.5).raise_for_status().json()
 
     def launch(self, flow, at=None, **parameters):
         """As the UI does."""
