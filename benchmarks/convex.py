@@ -19,7 +19,7 @@ from ed_engine import audit, solve
 from ed_engine.model import Fleet
 
 SEEDS = range(3)
-REPEATS = 5
+REPEATS = 3
 AGAINST_PIQP = (40, 24), (140, 48), (140, 168), (1000, 48)
 SCALING = (40, 7), (140, 7), (40, 36)  # units and days, against ten times the days
 

@@ -9,7 +9,7 @@ from ed_engine.model import FixedHydro, Fleet, Horizon, Losses, Problem, State
 FIRST_DAY = date(2025, 1, 6)
 LOST_LOAD_COST = 1e5
 
-# Share of the fleet; then ranges of capacity in MW, minimum as a share of it, cost per MWh, and ramp per hour as a share.
+# Share of the fleet; then the ranges of capacity in MW, minimum ÷ capacity, cost per MWh, and hourly ramp ÷ capacity.
 _CLASSES = np.array(
     [
         [0.3, 300, 900, 0.35, 0.50, 8, 22, 0.04, 0.12],  # base load
@@ -37,7 +37,7 @@ def random_fleet(units: int, seed: int = 0) -> Fleet:
 
 
 def random_demand_mw(fleet: Fleet, hours: int, seed: int = 0) -> np.ndarray:
-    """Hourly demand from a Monday midnight: two daily peaks, lighter weekends and noise, all within the fleet's reach."""
+    """Hourly demand from a Monday midnight: two daily peaks, lighter weekends and noise."""
     rng = np.random.default_rng([seed, 1])
     hour = np.arange(hours)
     daily = 0.22 * np.sin(2 * np.pi * (hour - 9) / 24) + 0.09 * np.sin(4 * np.pi * (hour - 5) / 24)

@@ -12,8 +12,8 @@ from ed_engine.solvers.result import build_solution
 __all__ = ["solve_convex"]
 
 _OUT_OF_TIME = (
-    "The time limit ran out before the optimum was found. The schedule keeps every limit, but it may cost more, or leave "
-    "more unbalanced, than it has to. Raise time_limit under [dispatch]."
+    "The time limit ran out before the optimum was found. The schedule keeps every limit, but it may cost more, or "
+    "leave more unbalanced, than it has to. Raise time_limit under [dispatch]."
 )
 
 
@@ -49,9 +49,9 @@ def _coupled_plan(dispatch: Dispatch, quadratic: Floats | None, uncoupled: Plan,
             outcome = solve_coupled(dispatch, deadline)
         else:
             outcome = solve_with_losses(dispatch, quadratic, uncoupled, deadline)
-        return outcome and outcome.plan(deadline)
+        return outcome.with_chosen_prices(deadline) if outcome else None
 
 
 def _solution(problem: Problem, dispatch: Dispatch, plan: Plan) -> Solution:
-    reserve = dispatch.reserve and dispatch.reserve.held(dispatch.limits, plan.output_mw, plan.reserve_price)
+    reserve = dispatch.reserve.held(dispatch.limits, plan.output_mw, plan.reserve_price) if dispatch.reserve else None
     return build_solution(problem, plan.output_mw, plan.price, multipliers=plan.multipliers, reserve=reserve)

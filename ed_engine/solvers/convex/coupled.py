@@ -24,10 +24,13 @@ class Outcome:
     point: Point
     optimum: Optimum | None  # None: the point is only an estimate
 
-    def plan(self, deadline: float) -> Plan:
+    def as_found(self) -> Plan:
+        return replace(self.formulation.plan(self.point), is_optimal=self.optimum is not None)
+
+    def with_chosen_prices(self, deadline: float) -> Plan:
         formulation = self.formulation
         if self.optimum is None:
-            return replace(formulation.plan(self.point), is_optimal=False)
+            return self.as_found()
         wanted, weight = formulation.preferred_multipliers()
         return formulation.plan(nearest_multipliers(formulation.program, self.optimum, wanted, weight, deadline))
 

@@ -29,7 +29,7 @@ class Curvature(NamedTuple):
     """An extra cost per hour of ½·stepᵀ·matrix·step, where step is P − anchor_mw, flattened."""
 
     anchor_mw: Floats
-    matrix: "sparse.csr_array"  # positive semidefinite, one block per interval
+    matrix: "sparse.csr_array"  # symmetric, one block per interval
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,5 @@
 """A dispatch written as a quadratic program, and the program's solution read back as a plan."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -77,7 +75,7 @@ class Formulation:
         multipliers = Multipliers(
             ramp_up=np.maximum(y[self.rise_row], 0.0),
             ramp_down=np.maximum(-y[self.fall_row], 0.0),
-            water=dispatch.water and np.maximum(y[self.water_row], 0.0),
+            water=np.maximum(y[self.water_row], 0.0) if dispatch.water else None,
         )
         price = (-y[self.balance_row] / dispatch.hours).clip(-dispatch.lost_load_cost, dispatch.lost_load_cost) + 0.0
         dearest_reserve = dispatch.reserve.shortfall_cost if dispatch.reserve else 0.0

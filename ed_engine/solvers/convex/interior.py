@@ -12,8 +12,9 @@ from ed_engine.solvers.convex.formulation import Formulation
 from ed_engine.solvers.convex.program import Point
 
 _MOST_ITERATIONS = 80
-_CONVERGED = 1e-9
-_PRICE_SURPRISE = 30
+_CONVERGED = 1e-10
+_PRICE_SURPRISE = 30  # times the typical cost
+_SIGNS = np.array([[1.0], [-1.0]])  # of unserved and surplus power in the balance
 _SOFTNESS = 1e-11  # keeps the steps finite where limits leave no room between them, as a zero ramp does
 
 
@@ -32,8 +33,8 @@ class _Step(NamedTuple):
 class _Search:
     """x is MW above the lower limits, as [unit, interval].
 
-    `slack` and `force` (its multiplier) are flat: the lower, upper, rise and fall limits on x, and then the unserved and
-    surplus power, which are their own slack.
+    `slack` and `force` (its multiplier) are flat: the lower, upper, rise and fall limits on x, and then the unserved
+    and surplus power, which are their own slack.
     """
 
     def __init__(self, dispatch: Dispatch, cost_scale: float, price_scale: float) -> None:
@@ -133,9 +134,6 @@ class _Search:
         pull: Floats = upper - lower - on_step
         pull.ravel()[1:] += on_step.ravel()[:-1]
         return pull
-
-
-_SIGNS = np.array([[1.0], [-1.0]])  # of unserved and surplus power in the balance
 
 
 def estimate_with_chains(formulation: Formulation, deadline: float) -> Point | None:

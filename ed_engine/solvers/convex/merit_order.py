@@ -14,8 +14,7 @@ class _Supply:
     """What each block delivers as the price rises, as [interval, block] arrays."""
 
     def __init__(self, dispatch: Dispatch) -> None:
-        blocks = dispatch.blocks
-        delivered = np.where(np.abs(dispatch.delivered) < _LEAST_DELIVERED, _LEAST_DELIVERED, dispatch.delivered)
+        blocks, delivered = dispatch.blocks, _never_zero(dispatch.delivered)
         foot = blocks.first_cost / delivered
         top = (blocks.first_cost + blocks.cost_rise * blocks.width_mw) / delivered
         self.starts, self.ends = _by_interval(np.minimum(foot, top)), _by_interval(np.maximum(foot, top))
@@ -52,6 +51,7 @@ def merit_order(dispatch: Dispatch) -> Plan:
         )
         low, high = np.where(is_enough, low, np.minimum(middle + 1, high)), np.where(is_enough, middle, high)
 
+    # Demand is met either among the blocks that tie at this corner, or on the way there from the corner before.
     corner, before = corners[intervals, high], corners[intervals, np.maximum(high - 1, 0)]
     without_ties = supply.share(corner, with_ties=False)
     is_tied = (supply.total_mw(without_ties) <= wanted_mw) | (before == corner)
@@ -59,9 +59,7 @@ def merit_order(dispatch: Dispatch) -> Plan:
     least = np.where(is_tied[:, None], without_ties, supply.share(before, with_ties=True))
     most = np.where(is_tied[:, None], supply.share(corner, with_ties=True), without_ties)
     missing_mw, room_mw = wanted_mw - supply.total_mw(least), supply.total_mw(most - least)
-    part = np.divide(missing_mw, room_mw, out=np.ones(len(intervals)), where=room_mw > np.maximum(missing_mw, 0)).clip(
-        0
-    )
+    part = np.divide(missing_mw.clip(0.0), room_mw, out=np.ones(len(intervals)), where=room_mw > missing_mw.clip(0.0))
 
     width_mw = dispatch.blocks.width_mw
     share = (least + part[:, None] * (most - least)).reshape(len(intervals), len(width_mw), -1).swapaxes(0, 1)
@@ -74,13 +72,16 @@ def merit_order(dispatch: Dispatch) -> Plan:
 
 
 def lowest_price(dispatch: Dispatch) -> Floats:
-    """The price at which the first unit leaves its minimum; where none can, the dearest running unit's marginal cost."""
-    blocks, delivered = dispatch.blocks, dispatch.delivered
-    delivered = np.where(np.abs(delivered) < _LEAST_DELIVERED, _LEAST_DELIVERED, delivered)
+    """The price at which the first unit leaves its minimum; if none can, the dearest running unit's marginal cost."""
+    blocks, delivered = dispatch.blocks, _never_zero(dispatch.delivered)
     starts = (blocks.first_cost + (delivered < 0) * blocks.cost_rise * blocks.width_mw) / delivered
     first = starts.min(axis=(0, 2), where=blocks.width_mw > 0, initial=np.inf)
     dearest = starts[0].max(axis=1, where=dispatch.limits.upper_mw > 0, initial=0.0)
     return np.asarray(np.where(np.isinf(first), dearest, first).clip(-dispatch.lost_load_cost, dispatch.lost_load_cost))
+
+
+def _never_zero(delivered: Floats) -> Floats:
+    return np.where(np.abs(delivered) < _LEAST_DELIVERED, _LEAST_DELIVERED, delivered)
 
 
 def _by_interval(per_block: Floats) -> Floats:

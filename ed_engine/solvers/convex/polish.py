@@ -9,7 +9,7 @@ from ed_engine.model import Floats, Ints
 from ed_engine.solvers.convex.binding import BindingSystem
 from ed_engine.solvers.convex.program import Point, Program
 
-_BOLD_ROUNDS = 8
+_BOLD_ROUNDS = 8  # at first, every limit that is wrong changes at once
 _EASED_ROUNDS = range(16, 40, 4)  # still changing this late, it is chasing ties that rounding decides
 _STRETCHES = 10.0 ** np.arange(1, 10)
 _REFINEMENTS = 12
@@ -54,8 +54,7 @@ class _Polisher:
         side, now = self.side, self.now
         system = BindingSystem(self.program, side[: self.columns] == 0, side[self.columns :] != 0)
         target, step = self._solve_held(system)
-        is_solved = step is None
-        change = self._changes(target)
+        is_solved, change = step is None, self._changes(target)
         # Where the held limits contradict each other, or leave the cost unbounded, the steps never end. Follow them.
         for stretch in _STRETCHES:
             if step is None or change.any():
@@ -95,9 +94,10 @@ class _Polisher:
         """What to add to `side`: hold each limit that is broken, and let go of each that pulls the wrong way."""
         over, under = state.level > self.upper + self.level_tolerance, state.level < self.lower - self.level_tolerance
         pulls = ~self.is_equation & (self.side * state.force < -self.force_tolerance)
-        return np.where(self.side == 0, over.astype(int) - under, -self.side * pulls)
+        return np.asarray(np.where(self.side == 0, over.astype(int) - under, -self.side * pulls))
 
     def _margin(self, state: _State, which: Ints, change: Ints) -> Floats:
+        """How far each of these limits is from needing its change."""
         side, level = self.side[which], state.level[which]
         slack = np.where(change > 0, self.upper[which] - level, level - self.lower[which])
         return np.where(side == 0, slack, side * state.force[which])

@@ -32,7 +32,7 @@ def nearest_multipliers(program: Program, optimum: Optimum, wanted: Floats, weig
 
     # y = wanted + rise − fall, and every column must stay content with its place.
     may_rise, may_fall = is_open & on_upper, is_open & on_lower
-    touched = (abs(program.rows).transposed() @ (1.0 * is_open) > 0) & ~(is_empty & is_full)
+    touched = (abs(program.rows).transposed() @ is_open.astype(np.float64) > 0) & ~(is_empty & is_full)
     rises, falls = (program.rows.part(may, touched).transposed() for may in (may_rise, may_fall))
     cost, rise_count = np.concatenate([weight[may_rise], weight[may_fall]]), rises.shape[1]
     falls = falls._replace(column=falls.column + rise_count, value=-falls.value)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ed_engine.model import Floats
 from ed_engine.solvers.convex.dispatch import EXACT_MW, Dispatch, Plan
-from ed_engine.solvers.convex.merit_order import merit_order
 from ed_engine.solvers.limits import Limits
 
 _TANGENTS = 6
@@ -30,21 +29,26 @@ def repaired_plans(
 
 def _repair(dispatch: Dispatch, quadratic: Floats | None, target_mw: Floats, settle_up_to_mw: float) -> Floats:
     """Follow the target as closely as the limits allow, and settle in merit order each imbalance up to a size."""
-    limits = _within_water(dispatch, target_mw)
+    limits, (width_mw, first_cost, cost_rise) = _within_water(dispatch, target_mw), dispatch.blocks
+    mean_cost = (width_mw * (first_cost + cost_rise * width_mw / 2)).sum(axis=0) / width_mw.sum(axis=0).clip(EXACT_MW)
     output_mw = np.empty(target_mw.shape)
     for t in range(len(output_mw)):
         low_mw, high_mw = _room_mw(limits, output_mw, t)
-        now, mw = dispatch.during(slice(t, t + 1)), target_mw[t].clip(low_mw, high_mw)[None]
-        for _ in range(1 if quadratic is None else _TANGENTS):
-            tangent = now if quadratic is None else now.with_tangent(quadratic, mw)
-            short_mw = float(tangent.demand_mw[0] - tangent.delivered[0] @ mw[0])
+        mw = target_mw[t].clip(low_mw, high_mw)
+        for _ in range(_TANGENTS):
+            half_slope = 0.0 if quadratic is None else quadratic @ mw
+            short_mw = dispatch.demand_mw[t] - (dispatch.delivered[t] - half_slope) @ mw
             if not EXACT_MW < abs(short_mw) <= settle_up_to_mw:
                 break
-            bounds_mw = (mw, high_mw[None]) if short_mw > 0 else (low_mw[None], mw)
-            mw = merit_order(
-                replace(tangent, limits=Limits(*bounds_mw, now.limits.rise_mw, now.limits.fall_mw))
-            ).output_mw
-        output_mw[t] = mw[0]
+            delivered, sign = (dispatch.delivered[t] - 2 * half_slope).clip(EXACT_MW), np.sign(short_mw)
+            move_cost = sign * mean_cost[t] / delivered
+            room_mw = np.where(move_cost < dispatch.lost_load_cost, high_mw - mw if sign > 0 else mw - low_mw, 0.0)
+            order = np.argsort(move_cost, kind="stable")
+            taken_mw = np.minimum((room_mw * delivered)[order].cumsum(), abs(short_mw))
+            if taken_mw[-1] <= EXACT_MW:
+                break
+            mw[order] += sign * np.diff(taken_mw, prepend=0.0) / delivered[order]
+        output_mw[t] = mw.clip(low_mw, high_mw)
     return output_mw
 
 
@@ -59,7 +63,7 @@ def _within_water(dispatch: Dispatch, target_mw: Floats) -> Limits:
     # The lowest outputs are a path too, and so is any blend of two paths.
     least_mwh, used_mwh = dispatch.water_used_mwh(limits.lower_mw), dispatch.water_used_mwh(path_mw)
     covered = (water.energy_mwh - least_mwh).clip(0.0) / np.maximum(used_mwh - least_mwh, EXACT_MW)
-    share = np.ones(path_mw.shape[1])
+    share = np.ones(len(target_mw[0]))
     np.minimum.at(share, water.unit, covered)
     upper_mw = limits.upper_mw.copy()
     upper_mw[:, water.unit] = (limits.lower_mw + share * (path_mw - limits.lower_mw))[:, water.unit]

@@ -11,9 +11,9 @@ from ed_engine.solvers.convex.program import Point
 
 Estimator = Callable[[Formulation, float], Point | None]
 
-_LEAST_MARGIN, _MOST_MARGIN = 12, 96  # in intervals
+_LEAST_MARGIN, _MOST_MARGIN = 20, 96  # in intervals
 _MARGINS_PER_CORE = 10
-_AGREEMENT_MW = 0.1  # windows that differ by more where they meet need wider margins
+_AGREEMENT_MW = 1.0  # windows that differ by more where they meet are solved again with the most margin
 
 
 def is_long(dispatch: Dispatch) -> bool:
@@ -27,17 +27,18 @@ def estimate_by_windows(whole: Formulation, estimator: Estimator, deadline: floa
     if windows < 2:
         return estimator(whole, deadline)
     joined = Point(np.zeros(len(whole.column_interval)), np.zeros(len(whole.row_interval)))
+    margins = [margin] * (windows + 1)  # by seam
     seams_mw: list[Floats] = []  # each finished window's outputs just after its core
     while (done := len(seams_mw)) < windows:
         first, stop = count * done // windows, count * (done + 1) // windows
-        span = slice(max(first - margin, 0), min(stop + margin, count))
+        span = slice(max(first - margins[done], 0), min(stop + margins[done + 1], count))
         window = Formulation(whole.dispatch.during(span), whole.cost_scale)
         part = estimator(window, deadline)
         if part is None:
             return None
         core, output_mw = (first - span.start, stop - span.start), window.plan(part).output_mw
-        if done and margin < _MOST_MARGIN and np.abs(output_mw[core[0]] - seams_mw[-1]).max() > _AGREEMENT_MW:
-            margin *= 2
+        if done and margins[done] < _MOST_MARGIN and np.abs(output_mw[core[0]] - seams_mw[-1]).max() > _AGREEMENT_MW:
+            margins[done] = _MOST_MARGIN
             seams_mw.pop()
             continue
         seams_mw.append(output_mw[min(core[1], len(output_mw) - 1)])

@@ -1,6 +1,7 @@
 """Seeded problems that are awkward on purpose: round figures tie, and demand lands exactly on limits."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -86,7 +87,7 @@ def _curve(rng, p_min_mw, p_max_mw, slope, cost_quad, money):
         return ()
     edges_mw = np.linspace(p_min_mw, p_max_mw, rng.integers(3, 6))
     pieces, cost = [], 100 * money
-    for from_mw, to_mw in zip(edges_mw[:-1], edges_mw[1:], strict=True):
+    for from_mw, to_mw in pairwise(edges_mw):
         linear = slope - 2 * cost_quad * from_mw
         pieces.append(CostPiece(from_mw, to_mw, cost - (linear + cost_quad * from_mw) * from_mw, linear, cost_quad))
         cost, slope = pieces[-1].cost_per_h(to_mw), pieces[-1].slope(to_mw) + rng.choice([0, 5, 10]) * money

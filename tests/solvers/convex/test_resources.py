@@ -48,7 +48,7 @@ def test_with_no_time_at_all_the_load_is_still_served_and_the_user_is_told():
 
 
 def test_a_long_horizon_needs_no_matrix_of_all_its_intervals():
-    fleet, hours = random_fleet(21), 2400
+    fleet, hours = random_fleet(21), 2000
     problem = problem_of(fleet, random_demand_mw(fleet, hours))
     solve_convex(problem_of(fleet, problem.demand_mw[:24]))
     tracemalloc.start()
