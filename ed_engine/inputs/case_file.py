@@ -40,6 +40,8 @@ def read_settings(path: Path) -> CaseSettings:
 def _toml_advice(text: str) -> str:
     if "“" in text or "”" in text:
         return 'Use straight quotes (") in place of curly ones.'
+    if "\N{NO-BREAK SPACE}" in text:
+        return "The file has a no-break space, as pasted text often does. Type a plain space in its place."
     if "\\" in text:
         return "Write paths with / or in 'single quotes'."
     return 'Each line is key = value, with text in "quotes".'

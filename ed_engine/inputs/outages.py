@@ -45,7 +45,9 @@ def read_outages(
         folder / section.file,
         _COLUMNS,
         timezone=section.timezone or timezone,
+        section="outages",
         sheet=section.sheet,
+        decimal=section.decimal,
         date_order=section.date_order,
     )
     start_s, end_s, cap_mw = (table.numbers(column) for column in ("start", "end", "p_max_mw"))

@@ -60,6 +60,7 @@ class Section(BaseModel):
 class TableSection(Section):
     file: FileName
     sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
 
 
 class UnitsSection(TableSection):

@@ -2,18 +2,22 @@
 
 from ed_engine.inputs.reading import Column
 
-UNIT = Column("unit", "text", required=True, spellings=("name", "unit name", "plant", "generator", "station"))
-P_MAX_SPELLINGS = ("pmax", "max", "maximum", "max output", "maximum output", "capacity")
+UNIT = Column(
+    "unit", "text", required=True, spellings=("name", "unit name", "plant", "generator", "station", "gen", "unit id")
+)
+_P_MIN_SPELLINGS = ("pmin", "min", "minimum", "min output", "minimum output", "min gen", "min stable", "min load")
+P_MAX_SPELLINGS = ("pmax", "max", "maximum", "max output", "maximum output", "max gen", "capacity")
 
 UNIT_COLUMNS = (
     UNIT,
-    Column("p_min_mw", required=True, spellings=("pmin", "min", "minimum", "min output", "minimum output")),
+    Column("p_min_mw", required=True, spellings=_P_MIN_SPELLINGS),
     Column("p_max_mw", required=True, spellings=P_MAX_SPELLINGS),
     Column("cost_const", spellings=("cost constant", "constant cost", "no load cost")),
     Column("cost_linear", spellings=("linear cost", "marginal cost", "variable cost")),
     Column("cost_quad", spellings=("cost quadratic", "quadratic cost")),
-    Column("ramp_up_mw_per_h", spellings=("ramp up", "ramp up rate", "up ramp")),
-    Column("ramp_down_mw_per_h", spellings=("ramp down", "ramp down rate", "down ramp")),
+    Column("ramp_up_mw_per_h", spellings=("ramp up", "ramp up rate", "ramp up limit", "up ramp", "ur")),
+    Column("ramp_down_mw_per_h", spellings=("ramp down", "ramp down rate", "ramp down limit", "down ramp", "dr")),
+    Column("ramp_mw_per_h", spellings=("ramp", "ramp rate", "ramp limit")),
     Column("initial_mw", spellings=("initial output", "p0")),
     Column("valve_amplitude"),
     Column("valve_frequency"),

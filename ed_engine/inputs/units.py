@@ -19,7 +19,7 @@ _MOST_VALVE_POINTS = 1000
 _LARGEST_NUMBER = 1e15
 
 _COSTS = ("cost_const", "cost_linear", "cost_quad", "valve_amplitude", "valve_frequency")
-_RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h")
+_RAMPS = ("ramp_up_mw_per_h", "ramp_down_mw_per_h", "ramp_mw_per_h")
 _SWITCHING = ("min_up_h", "min_down_h", "start_cost", "shutdown_mw", "must_run", "initial_h")
 _NEVER_NEGATIVE = ("p_min_mw", "p_max_mw", *_RAMPS, "initial_mw", "startup_mw", *_SWITCHING)
 _MAY_BE_INFINITE = (*_RAMPS, "startup_mw", "shutdown_mw", "initial_h")
@@ -42,7 +42,7 @@ class _Rows:
     def __init__(self, table: Table) -> None:
         self.table, self.names, self.problems = table, table.texts("unit"), Problems()
 
-    def numbers(self, column: str, blank: float = np.nan) -> Floats:
+    def numbers(self, column: str, blank: float | Floats = np.nan) -> Floats:
         values = self.table.numbers(column)
         return np.where(np.isnan(values), blank, values)
 
@@ -58,26 +58,30 @@ class _Rows:
 
 
 def read_units(folder: Path, settings: CaseSettings) -> Units:
-    table = read_table(folder / settings.units.file, UNIT_COLUMNS, sheet=settings.units.sheet, hints=HINTS)
+    section = settings.units
+    table = read_table(
+        folder / section.file, UNIT_COLUMNS, section="units", sheet=section.sheet, decimal=section.decimal, hints=HINTS
+    )
     if not 0 < len(table) <= MOST_UNITS:
         raise InputError(f"{table.source} lists {len(table):,} units. A fleet has from 1 to {MOST_UNITS:,}.")
-    if "cost_linear" not in table.present and not settings.units.cost_curves:
+    if "cost_linear" not in table.present and not section.cost_curves:
         raise InputError(f"{table.source} has no column cost_linear. Add it, with each unit's cost per MWh.")
     rows = _Rows(table)
     _check_names(rows)
     _check_numbers(rows)
     zones = [_zones(rows, row, text) for row, text in enumerate(table.texts("prohibited_zones"))]
     p_min_mw, p_max_mw = rows.numbers("p_min_mw"), rows.numbers("p_max_mw")
-    if not settings.units.cost_curves:
+    if not section.cost_curves:
         rows.refuse_where(np.isnan(rows.numbers("cost_linear")), "cost_linear is blank. Write 0 if its energy is free")
     rows.problems.raise_if_any()
 
     curves, understood = None, table.understood
-    if settings.units.cost_curves:
-        curves, said = read_cost_curves(folder / settings.units.cost_curves, rows.names, p_min_mw, p_max_mw)
+    if section.cost_curves:
+        curves, said = read_cost_curves(folder / section.cost_curves, rows.names, p_min_mw, p_max_mw)
         understood += said
         has_no_cost = np.isnan(rows.numbers("cost_linear")) & [not curve for curve in curves]
         rows.refuse_where(has_no_cost, "cost_linear is blank, and the unit has no cost curve. Give one or the other")
+    either_way_mw_per_h = rows.numbers("ramp_mw_per_h", np.inf)
     fleet = Fleet.of(
         rows.names,
         prohibited_zones=zones,
@@ -85,8 +89,9 @@ def read_units(folder: Path, settings: CaseSettings) -> Units:
         p_min_mw=p_min_mw,
         p_max_mw=p_max_mw,
         startup_mw=rows.numbers("startup_mw"),
+        ramp_up_mw_per_h=rows.numbers("ramp_up_mw_per_h", either_way_mw_per_h),
+        ramp_down_mw_per_h=rows.numbers("ramp_down_mw_per_h", either_way_mw_per_h),
         **{column: rows.numbers(column, 0.0) for column in _COSTS},  # type: ignore[arg-type]
-        **{column: rows.numbers(column, np.inf) for column in _RAMPS},  # type: ignore[arg-type]
     )
     start = _starting_state(rows, fleet, with_hours=settings.commitment is not None)
     commitment = _commitment(rows, folder, settings)

@@ -54,6 +54,12 @@ def test_a_unit_caught_below_its_minimum_ramps_from_there_or_the_minimum_wins(tm
     assert solution.output_mw[0, 0] == pytest.approx(first_mw)
 
 
+def test_one_ramp_column_serves_both_ways_unless_another_is_given(tmp_path):
+    units = "Name,Pmin (MW),Pmax (MW),cost_linear,Ramp rate (MW/min),ramp_down_mw_per_h\nA,0,100,10,2,\nB,0,100,50,1,30"
+    fleet = load_case(write_case(tmp_path, units=units)).problem(MONDAY).fleet
+    assert (fleet.ramp_up_mw_per_h.tolist(), fleet.ramp_down_mw_per_h.tolist()) == ([120, 60], [120, 30])
+
+
 def test_a_typical_week_serves_any_date_by_weekday(tmp_path):
     case = load_case(write_case(tmp_path, list(range(50, 71)), extra='repeat = "weekly"'))
     sunday = date(2031, 6, 1)
