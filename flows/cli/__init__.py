@@ -1,8 +1,9 @@
-"""The ed-engine command. Each command's module is imported only when it is called."""
+"""The ed-engine command. A command's module is imported only to call it, or for the list of commands."""
 
 import signal
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
 from types import FrameType
 
@@ -20,10 +21,11 @@ _INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
     terminal.prepare()
     signal.signal(signal.SIGTERM, _interrupt)
     try:
-        return _app()(arguments, exit_on_error=False, print_error=False) or 0
+        return _app(arguments)(arguments, exit_on_error=False, print_error=False) or 0
     except CycloptsError as error:
         terminal.fail(f"{error} See: ed-engine --help")
         return BAD_INPUT
@@ -42,16 +44,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _INTERRUPTED
 
 
-def _app() -> App:
+def _app(arguments: Sequence[str]) -> App:
     app = App(
         name="ed-engine",
         help="Short-term economic dispatch: audited schedules, with a proof of how close to optimal they are.",
         version=lambda: version("ed-engine"),
         result_action="return_value",
     )
-    for position, name in enumerate(_COMMANDS):
+    called = [name for name in arguments[:1] if name in _COMMANDS]
+    for position, name in enumerate(called or _COMMANDS):
         function = "import_case" if name == "import" else name
-        app.command(f"flows.cli.{function}:{function}", name=name, sort_key=position)
+        app.command(getattr(import_module(f"flows.cli.{function}"), function), name=name, sort_key=position)
     return app
 
 
