@@ -10,6 +10,7 @@ from ed_engine.inputs.importers.rts_records import Record, read_records, thermal
 from ed_engine.inputs.importers.tables import renewables_part, series_part, thermal_part
 from ed_engine.inputs.reading import SeriesOptions, read_series
 from ed_engine.model import InputError
+from ed_engine.model.horizon import HOUR_S
 
 _DEEPEST = 3  # RTS_Data/timeseries_data_files/WIND/ in the repository
 _THERMAL = ("CC", "CT", "STEAM", "NUCLEAR")
@@ -86,7 +87,7 @@ def _series(path: Path, starts: pd.Index | None = None) -> pd.DataFrame:
     series = read_series(path, SeriesOptions(), timezone="UTC", section="schedule", quantity=None)
     by_start = pd.DataFrame(series.values, pd.to_datetime(series.start_s, unit="s"), list(series.names))
     hours = pd.date_range(by_start.index[0], by_start.index[-1], freq="h") if starts is None else starts
-    if not by_start.index.equals(by_start.index.floor("h")):
+    if (series.start_s % HOUR_S).any():
         raise InputError(f"{path.name} is not hourly. A day-ahead series has periods 1 to 24.")
     by_start = by_start.reindex(hours)
     if (is_lacking := by_start.isna().any(axis=1)).any():

@@ -1,0 +1,67 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from ed_engine import audit, solve
+from ed_engine.model import SolverSettings
+from ed_engine.solvers.commitment import highs, search
+from ed_engine.solvers.commitment.costs import CostLines
+from ed_engine.solvers.commitment.decomposition import relax_by_unit
+from ed_engine.solvers.commitment.formulation import formulate
+from ed_engine.solvers.commitment.rules import settle_rules
+from tests.solvers.commitment.brute_force import random_problem
+
+
+def with_settings(problem, **settings):
+    return replace(problem, settings=SolverSettings(**settings))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_lawful_schedule_comes_back_even_with_no_time_to_search(seed):
+    problem = with_settings(random_problem(seed, 1.0, units=12, intervals=24), time_limit_s=1e-6)
+    solution = solve(problem)
+    assert audit(problem, solution).findings == ()
+    assert solution.lower_bound is None
+
+
+def test_the_same_problem_gives_the_same_schedule_and_progress_only_improves():
+    problem, reports = with_settings(random_problem(3, 1.0, units=4, intervals=24), gap=1e-3), []
+    first, second = solve(problem, lambda *report: reports.append(report)), solve(problem)
+
+    assert np.array_equal(first.output_mw, second.output_mw)
+    assert first.objective * (1 - 1e-3) <= first.lower_bound
+    bounds = [bound for _, bound in reports if bound is not None]
+    assert bounds == sorted(bounds)
+    assert bounds[-1] == pytest.approx(first.lower_bound)
+
+
+def test_an_unavoidable_shortage_does_not_excuse_a_poor_plan_for_the_other_hours():
+    problem = replace(random_problem(4, 1.0, units=6, intervals=8), lost_load_cost=1e6, reserve=None)
+    problem.demand_mw[0] = 5000
+    exact, rough = solve(with_settings(problem, gap=0.0)), solve(with_settings(problem, gap=0.005))
+    assert rough.objective - exact.objective <= 0.01 * exact.cost.sum()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_decomposition_climbs_to_the_relaxations_optimum_from_below(seed):
+    problem = random_problem(seed, 1.0, units=12, intervals=5)
+    rules = settle_rules(problem, problem.commitment)
+    program = formulate(problem, problem.commitment, rules, CostLines.under(problem.fleet, 5, 1e-2)).program
+    whole = highs.load(program.relaxed())
+    whole.run()
+
+    rounds = relax_by_unit(program, np.zeros(len(program.row_lower)), 1e-6, deadline=np.inf)
+    bounds = [relaxed.lower_bound for relaxed in rounds]
+
+    assert max(bounds) <= whole.getObjectiveValue() * (1 + 1e-8)
+    assert bounds[-1] == pytest.approx(whole.getObjectiveValue(), rel=1e-5)
+
+
+def test_a_fleet_taken_as_large_gets_the_same_answer(monkeypatch):
+    problem = with_settings(random_problem(1, 1.0, units=12, intervals=5), gap=1e-4)
+    direct = solve(problem)
+    monkeypatch.setattr(search, "_LARGE_NONZEROS", 0)
+    decomposed = solve(problem)
+    assert audit(problem, decomposed).findings == ()
+    assert decomposed.objective == pytest.approx(direct.objective, rel=1e-4)
