@@ -28,9 +28,11 @@ def write_report(
     """An end that is left open is the store's own. `against` is another store, or a table of outputs."""
     days = _stored_days(store, first, last)
     first, last = first or days[0], last or days[-1]
-    ledger = Ledger.of(_whole_runs(store, days))
+    statuses = day_statuses(case, store, first, last)
+    # A backfill may be under way, and a day that is called missing must not be counted.
+    ledger = Ledger.of(_whole_runs(store, [status.day for status in statuses if status.state != "missing"]))
     saving = _saving(case, ledger, against) if against else None
-    report = Report(case, ledger, day_statuses(case, store, first, last), saving)
+    report = Report(case, ledger, statuses, saving)
 
     stem = span(first, last).replace(" to ", "_")
     files = {f"{stem}.html": page_of(report), f"{stem}.xlsx": workbook_of(report)}

@@ -11,7 +11,7 @@ from ed_engine.reports.costs.prices import Prices
 from ed_engine.reports.page import Chart, chart_text, rounded
 from ed_engine.reports.page.chart import Spec
 from ed_engine.reports.page.colours import ACCENT, BAD, GOOD, INK, PALE, SURPLUS, WARNING
-from ed_engine.reports.words import per_mwh
+from ed_engine.reports.words import money, per_mwh
 
 MOST_PERIODS = 750  # a month of hours
 _MOST_BARS = 12
@@ -133,7 +133,9 @@ def _ranked_bars(
     }
     x_axis = {"title": {"text": chart_text(currency)}, "nticks": 5, **_plain_numbers()}
     caption = (
-        f"The largest {len(shown)}; the other {len(rest):,} come to {values[rest].sum():,.0f}." if len(rest) else ""
+        f"The largest {len(shown)}; the other {len(rest):,} come to {money(values[rest].sum(), currency)}."
+        if len(rest)
+        else ""
     )
     layout = {"xaxis": x_axis, "yaxis": row_axis([names[plant] for plant in shown]), "bargap": 0.3}
     return Chart(title, [bars], layout, caption, height_px)

@@ -1,5 +1,6 @@
 """How hard each unit ran, and which limit held it."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from ed_engine.reports.costs.periods import Periods
 from ed_engine.reports.costs.totals import ratio
 from ed_engine.reports.page import Chart, chart_text, rounded
 from ed_engine.reports.page.chart import Spec
-from ed_engine.reports.words import listed
+from ed_engine.reports.words import counted, listed
 
 _MOST_SINGLE_ROWS, _GROUPED_ROWS = 80, 35
 _MOST_COLUMNS, _MOST_MARKED_COLUMNS, _MOST_MARKED_ROWS = 400, 25, 30
@@ -34,8 +35,8 @@ class _Rows(NamedTuple):
 
 def loading_charts(ledger: Ledger) -> list[Chart]:
     """Of the units that have a capacity, cheapest first."""
-    order = merit_order(ledger)
-    rows = _rows(ledger, order[ledger.by_plant("capacity_mwh")[order] > 0])
+    order, is_never_on = merit_order(ledger), ledger.held_by("off", "absent").all(axis=0)
+    rows = _rows(ledger, order[((ledger.by_plant("capacity_mwh") > 0) & ~is_never_on)[order]])
     if not rows.names:
         return []
     periods = Periods.at_most(ledger, _MOST_COLUMNS)
@@ -49,7 +50,10 @@ def loading_charts(ledger: Ledger) -> list[Chart]:
         "yaxis": row_axis(rows.names) | {"tickfont": {"size": 12 if row_px > 14 else 10}},
         "margin": {"t": _TOP_PX, "b": _BOTTOM_PX, "l": 8, "r": 12},
     }
-    return [_heat_map(periods, rows, hours, layout, height_px), _limit_bars(rows, hours.sum(axis=1), layout, height_px)]
+    heat_map = _heat_map(periods, rows, hours, layout, height_px)
+    if never_on := int(is_never_on.sum()):
+        heat_map = replace(heat_map, caption=f"{heat_map.caption} Left out, as never on: {counted(never_on, 'unit')}.")
+    return [heat_map, _limit_bars(rows, hours.sum(axis=1), layout, height_px)]
 
 
 def _rows(ledger: Ledger, units: Ints) -> _Rows:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ed_engine.model import Flags, Ints
 from ed_engine.reports.costs.charts import over_time
 from ed_engine.reports.costs.ledger import Ledger
 from ed_engine.reports.costs.periods import Periods
@@ -14,6 +15,7 @@ from ed_engine.reports.page.colours import ACCENT, BAD, BY_KIND, INK, PALE, WARN
 from ed_engine.reports.words import amount, between, counted, listed, money, per_mwh, share
 
 _HEIGHT_PX = 240
+_LEAST_PRICE = 0.005
 
 
 class Option(NamedTuple):
@@ -61,10 +63,18 @@ def _reserve_text(ledger: Ledger) -> str:
     short = int((short_mw > 0).sum())
     met = f"falls short in {counted(short, 'interval')}" if short else "is met in every interval"
     text = f"The requirement of {between(required_mw.min(), required_mw.max())} MW {met}."
-    if (is_priced := ~np.isnan(ledger["reserve_price"]) & (short_mw == 0)).any():
-        price = np.average(ledger["reserve_price"][is_priced], weights=ledger.hours[is_priced])
-        text += f" Where it is met, one more MW for an hour costs {money(price, ledger.currency)} on average."
-    return text
+    if not (is_priced := _has_reserve_price(ledger)).any():
+        return text if short == len(ledger) else f"{text} Where it is met there is room to spare, so its price is 0."
+    price = ledger["reserve_price"][is_priced]
+    return (
+        f"{text} It is met at a price in {counted(int(is_priced.sum()), 'interval')}, where one more MW for an hour "
+        f"costs {between(price.min(), price.max())} {ledger.currency}".rstrip()
+        + "."
+    )
+
+
+def _has_reserve_price(ledger: Ledger) -> Flags:
+    return (ledger["reserve_price"] >= _LEAST_PRICE) & (ledger["reserve_short_mw"] == 0)
 
 
 def _reserve_charts(periods: Periods, prices: Prices) -> Iterator[Chart]:
@@ -74,6 +84,8 @@ def _reserve_charts(periods: Periods, prices: Prices) -> Iterator[Chart]:
     traces += [periods.bars("Short", periods.mean(short_mw), BAD)] * bool(short_mw.any())
     traces.append(periods.steps("Required", periods.mean(ledger["reserve_required_mw"]), INK))
     yield _chart("Held and required", periods, "MW", *traces)
+    if not _has_reserve_price(ledger).any():
+        return
     is_met = (short_mw == 0) & (price < prices.penalty_from[ledger.day_of])
     line = periods.steps("Reserve price", periods.mean(np.nan_to_num(price), is_met), ACCENT)
     caption = f"{periods.averaged} {'' if is_met.all() else 'Penalties are left out.'}".strip()
@@ -102,5 +114,5 @@ def _commitment_charts(periods: Periods) -> list[Chart]:
     ]
 
 
-def _units_on(ledger: Ledger) -> np.ndarray:
+def _units_on(ledger: Ledger) -> Ints:
     return np.asarray((~ledger.held_by("off", "outage", "absent"))[:, ledger.kinds == "thermal"].sum(axis=1))

@@ -43,7 +43,7 @@ def _rows(ledger: Ledger, savings: Floats) -> tuple[list[str], list[int]]:
     rows = np.lexsort((-savings.max(axis=0), -savings[:2].max(axis=0), ledger.kinds == "renewable", ~is_hydro)).tolist()
     hydro = np.flatnonzero(is_hydro).tolist()
     if hydro and np.allclose(savings[:, hydro], savings[:, hydro[:1]], rtol=0, atol=0.005):
-        names[hydro[0]] = listed([names[plant] for plant in hydro], 3, "or")
+        names[hydro[0]] = listed([names[plant] for plant in hydro], 3, "or") if len(hydro) <= 3 else "Any fixed hydro"
         rows = [hydro[0], *rows[len(hydro) :]]
     return [names[row] for row in rows], rows
 
