@@ -31,7 +31,8 @@ def solve_convex(problem: Problem) -> Solution:
     if coupled and coupled.is_optimal:
         return _solution(problem, dispatch, coupled)
 
-    notes = (_OUT_OF_TIME,) if monotonic() > deadline else ()
+    # PIQP is given a number of iterations, so it may stop somewhat before the deadline.
+    notes = (_OUT_OF_TIME,) if monotonic() > deadline - problem.settings.time_limit_s / 2 else ()
     solutions = [_solution(problem, dispatch, plan) for plan in repaired_plans(dispatch, quadratic, coupled, uncoupled)]
     least = min(solution.objective for solution in solutions)
     # Among schedules that are as good, the first comes with the best proof.

@@ -12,7 +12,7 @@ from ed_engine.solvers.convex.formulation import Formulation
 from ed_engine.solvers.convex.program import Point
 
 _MOST_ITERATIONS = 80
-_CONVERGED = 1e-10
+_CONVERGED = 2e-7  # the whole gap, not its mean: the more limits there are, the more lie close to binding
 _PRICE_SURPRISE = 30  # times the typical cost
 _SIGNS = np.array([[1.0], [-1.0]])  # of unserved and surplus power in the balance
 _SOFTNESS = 1e-11  # keeps the steps finite where limits leave no room between them, as a zero ramp does
@@ -75,7 +75,7 @@ class _Search:
         slack, force = self.slack, self.force
         product = slack * force
         mean = float(slack @ force) / len(slack)
-        if not mean > _CONVERGED:
+        if not mean * len(slack) > _CONVERGED:
             return False
         inverse = 1 / (slack + _SOFTNESS * force)
         stiffness = force * inverse
