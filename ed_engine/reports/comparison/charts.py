@@ -39,7 +39,7 @@ def convergence_chart(comparison: Comparison) -> Chart | None:
     layout = {
         "showlegend": True,
         "xaxis": {"type": "log", "title": {"text": "Schedules tried"}, "tickformat": ",", "dtick": 1},
-        "yaxis": {"type": "log", "title": {"text": f"Above {above}"}, "tickformat": ".3~r", "ticksuffix": "%"}
+        "yaxis": {"type": "log", "title": {"text": f"Above {above} (%)"}, "tickformat": ".3~r"}
         | ({"dtick": 1} if max(percents) > 100 * min(percents) else {}),
     }
     caption = (
@@ -94,7 +94,7 @@ def swarm_chart(comparison: Comparison, swarm: SwarmView) -> Chart:
     """The page's script moves the second and third traces."""
     first, second = (comparison.problem.fleet.names[unit] for unit in swarm.units)
     # The shades follow the square root of the cost, which keeps the floor of the valley from looking flat.
-    depth = np.sqrt(np.maximum(swarm.extra_cost_per_h, 0.0))
+    depth = np.sqrt(swarm.extra_cost_per_h - np.nanmin(swarm.extra_cost_per_h, initial=0.0))
     deepest = float(np.nanmax(depth, initial=0.0)) or 1.0
     tick_costs = [float(f"{(part * deepest) ** 2:.1g}") for part in (0.0, 0.25, 0.5, 0.75, 0.95)]
     surface: Spec = {
@@ -137,9 +137,9 @@ def swarm_chart(comparison: Comparison, swarm: SwarmView) -> Chart:
     }
     caption = (
         f"One run of pso, seen along two units at {comparison.problem.horizon.label(swarm.interval)}. The shading is "
-        "the extra cost when these two move and the others make up the difference from the best schedule. Grey is "
-        "out of reach: a prohibited zone, or more than the others can make up. Each particle has its own outputs "
-        "for those others, so its cost may differ from the shade beneath it."
+        "the cost above its lowest point when these two move and the others make up the difference, ramps aside. "
+        "Any grey is out of reach: a prohibited zone, or more than the others can make up. Each particle has its own "
+        "outputs for those others, so its cost may differ from the shade beneath it."
     )
     return Chart(f"{first} and {second}", traces, {**layout, "plot_bgcolor": colours.PALE}, caption, height_px=520)
 

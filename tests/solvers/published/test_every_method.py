@@ -57,9 +57,10 @@ def test_a_unit_ramps_down_to_a_derate_and_comes_back_slowly_from_an_outage(meth
     assert solution.output_mw[:, 0] == pytest.approx([70, 40, 0, 30, 60], abs=0.5)
 
 
-def test_load_is_shed_where_the_user_prices_it_below_a_unit(method):
-    solution = audited(make_problem(make_fleet([100, 100], cost_linear=[10, 500]), [150], lost_load_cost=100), method)
-    assert solution.output_mw[0] == pytest.approx([100, 0], abs=0.5)
+def test_load_is_shed_where_the_user_prices_it_below_the_incremental_cost(method):
+    # 10 + 2·P reaches 100 at 45 MW.
+    problem = make_problem(make_fleet([100], cost_linear=10, cost_quad=1), [80], lost_load_cost=100)
+    assert audited(problem, method).output_mw[0] == pytest.approx([45], abs=0.5)
 
 
 def test_a_fleet_that_is_all_off_serves_nothing(method):

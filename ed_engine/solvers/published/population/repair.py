@@ -16,7 +16,7 @@ def repair_offspring(space: Space, proposal_mw: Floats, parent_mw: Floats, rng: 
     aim_mw = space.imbalance_mw(parent_mw) * (rng.random((members, 1)) < 0.5)
     if space.shedding_may_pay:
         proposed_short_mw = space.short_mw(proposal_mw.clip(space.lower_mw, space.upper_mw))
-        aim_mw = np.where(rng.random(aim_mw.shape) < 0.5, np.maximum(proposed_short_mw, aim_mw), aim_mw)
+        aim_mw = np.where(rng.random((members, 1)) < 0.5, np.maximum(proposed_short_mw, aim_mw), aim_mw)
     return repair(space, proposal_mw, parent_mw, tied, aim_mw, rng)
 
 

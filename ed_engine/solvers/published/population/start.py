@@ -19,7 +19,12 @@ def first_population(space: Space, members: int, rng: np.random.Generator, deadl
     for _ in range(_SPREADING_STEPS):
         moved_mw = repair_offspring(space, _scatter(space, members, rng), population.output_mw, rng)
         population = fitter(space, population, _by_imbalance(space, moved_mw))
-    return space.priced(population.output_mw)
+    output_mw = population.output_mw
+    if space.shedding_may_pay:
+        # Members that all serve the whole load may differ too little to find out, so some start by serving less.
+        lowered_mw = output_mw - rng.random((members, 1, 1)) * space.range_mw
+        output_mw[1:] = repair_offspring(space, lowered_mw, output_mw, rng)[1:]
+    return space.priced(output_mw)
 
 
 def balanced_near(space: Space, proposal_mw: Floats, rng: np.random.Generator, deadline_s: float) -> Floats:
@@ -36,7 +41,7 @@ def balanced_near(space: Space, proposal_mw: Floats, rng: np.random.Generator, d
 
 
 def _scatter(space: Space, members: int, rng: np.random.Generator) -> Floats:
-    """Random outputs, balanced in proportion. Near the fleet's limits, taking turns would put them all in one corner."""
+    """Random outputs, balanced in proportion: near full load, taking turns would put them all in one corner."""
     drawn_mw = space.lower_mw + rng.random((members, *space.range_mw.shape)) * space.range_mw
     return share_by_room(space, WHOLE_HORIZON, drawn_mw, (space.lower_mw, space.upper_mw), np.zeros(1))
 

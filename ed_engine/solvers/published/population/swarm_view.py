@@ -37,7 +37,7 @@ def view_swarm(problem: Problem, best: Solution) -> SwarmView | None:
     leeway_mw = np.minimum(below_mw.sum(axis=1), above_mw.sum(axis=1))
     t = int(np.where(has_two, leeway_mw, -np.inf).argmax())
     is_inside = np.minimum(below_mw[t], above_mw[t]) > 0.01 * space.range_mw[t]
-    first, second = np.lexsort((-space.range_mw[t], ~is_inside))[:2].tolist()
+    first, second = sorted(np.lexsort((-space.range_mw[t], ~is_inside))[:2].tolist())
     pair = [first, second]
 
     seen = [
