@@ -55,7 +55,7 @@ def write_case(case: ImportedCase, folder: Path) -> Path:
 
 def _refuse_if_unusable(case_file: Path) -> None:
     try:
-        load_case(case_file)
+        load_case(case_file).check_inputs()
     except InputError as error:
         heading = "The source gives a case with these faults, so nothing was written. Correct them in the source."
         raise InputError(heading, *error.problems) from error

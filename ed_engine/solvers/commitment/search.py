@@ -15,6 +15,7 @@ from ed_engine.solvers.commitment.rules import Rules, elapsed_hours
 
 _LARGE_NONZEROS = 1_000_000  # beyond this, decomposition beats the simplex method on the whole
 _WHOLE = 1e-4  # a unit this close to on or off is not in doubt
+_FEW_CHOICES = 1000  # of on or off; HiGHS settles so few sooner all at once than by windows
 _WINDOW_H = 12.0
 _PART_NODES = 20
 _PART_SHARE = 0.1  # of the gap, to which each part is solved
@@ -48,7 +49,8 @@ class Search:
         share_on = self._relax(guess.price)
         if share_on is not None:
             self._round(share_on)
-            self._improve_by_windows(share_on)
+            if (self._rules.may_be_on & ~self._rules.must_be_on).sum() > _FEW_CHOICES:
+                self._improve_by_windows(share_on)
         self._branch(self._exists)
         return self._plan
 
@@ -79,11 +81,14 @@ class Search:
         elapsed_h = elapsed_hours(self._problem)
         since_h = elapsed_h - np.arange(0, elapsed_h[-1] - _WINDOW_H / 2, _WINDOW_H / 2)[:, None]
         windows = (since_h >= 0) & (since_h < _WINDOW_H)
+        tried = set()
         while len(windows) > 1 and not self._is_done():
             objective_before = self._objective
             disputed_mw = (np.abs(self._plan - share_on) * self._rules.upper_mw).sum(axis=1)
             for window in windows[np.argsort(-(windows @ disputed_mw), kind="stable")]:
-                self._branch(self._exists & window[:, None])
+                if (part := (window.tobytes(), self._plan[~window].tobytes())) not in tried:
+                    tried.add(part)
+                    self._branch(self._exists & window[:, None])
             if not objective_before - self._objective > (self._objective - self.lower_bound) / 4:
                 return
 

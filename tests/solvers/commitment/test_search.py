@@ -26,7 +26,7 @@ def test_a_lawful_schedule_comes_back_even_with_no_time_to_search(seed):
 
 
 def test_the_same_problem_gives_the_same_schedule_and_progress_only_improves():
-    problem, reports = with_settings(random_problem(3, 1.0, units=4, intervals=24), gap=1e-3), []
+    problem, reports = with_settings(random_problem(3, 1.0, units=4, intervals=8), gap=1e-3), []
     first, second = solve(problem, lambda *report: reports.append(report)), solve(problem)
 
     assert np.array_equal(first.output_mw, second.output_mw)
@@ -65,3 +65,12 @@ def test_a_fleet_taken_as_large_gets_the_same_answer(monkeypatch):
     decomposed = solve(problem)
     assert audit(problem, decomposed).findings == ()
     assert decomposed.objective == pytest.approx(direct.objective, rel=1e-4)
+
+
+def test_windows_improve_a_plan_without_claiming_their_own_bounds(monkeypatch):
+    problem = with_settings(random_problem(2, 3.0, units=4, intervals=10), gap=1e-5)
+    direct = solve(problem)
+    monkeypatch.setattr(search, "_FEW_CHOICES", 0)
+    by_windows = solve(problem)
+    assert by_windows.objective == pytest.approx(direct.objective, rel=1e-5)
+    assert direct.objective * (1 - 2e-5) <= by_windows.lower_bound <= direct.objective * (1 + 1e-8)
