@@ -60,7 +60,7 @@ class Block(NamedTuple):
 def build_block(problem: Problem, limits: Limits) -> Block:
     fleet, losses = problem.fleet, problem.losses
     off = ((0.0,) * 6 + (1.0, 0.0),)
-    curves = [off, *(_pieces_of(fleet, unit) for unit in range(len(fleet)))]
+    curves = [off, *(_pieces_of(fleet, unit, problem.upper_mw[:, unit].max()) for unit in range(len(fleet)))]
     rows: list[tuple[float, ...]] = []
     spans = {}
     for curve in dict.fromkeys(curves):
@@ -88,8 +88,9 @@ def build_block(problem: Problem, limits: Limits) -> Block:
     ])  # fmt: skip
 
 
-def _pieces_of(fleet: Fleet, unit: int) -> tuple[tuple[float, ...], ...]:
+def _pieces_of(fleet: Fleet, unit: int, highest_cap_mw: float) -> tuple[tuple[float, ...], ...]:
     polynomial = CostPiece(*(column[0, unit] for column in fleet.pieces))
+    polynomial = polynomial._replace(to_mw=max(polynomial.to_mw, highest_cap_mw))  # weather can beat a nameplate
     amplitude, frequency = abs(fleet.valve_amplitude[unit]), abs(fleet.valve_frequency[unit])
     ripple = (amplitude, frequency, fleet.p_min_mw[unit]) if amplitude * frequency else (0.0, 1.0, 0.0)
     return tuple(

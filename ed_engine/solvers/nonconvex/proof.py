@@ -67,9 +67,8 @@ class Proof:
             found = solve_interval(block, 0, root, np.zeros(root.shape[1]), budget)
             found = found._replace(output_mw=found.output_mw[None])
         elif self._watch.has_time():
-            part.tree = part.tree or RampTree(
-                block, self._incumbent.paths.during(part.span), self._incumbent.price[part.span]
-            )
+            paths, price = self._incumbent.paths.during(part.span), self._incumbent.price[part.span]
+            part.tree = part.tree or RampTree(block, paths, price)
             found = part.tree.grow(known.output_mw, budget)
         else:
             return

@@ -75,7 +75,7 @@ class RampTree:
             if value > bound:
                 bound, centre = value, ramp_price
                 off_mw = block.ramp_excess_mw(output_mw)
-                off_mw = np.where(centre[1:] == 0, np.maximum(off_mw, 0), off_mw)
+                steepness_mw = max(float(np.linalg.norm(off_mw[(off_mw > 0) | (centre[1:] != 0)])), 1e-3)
             if bound >= budget.cutoff(self._best):
                 return bound, node, None
             proposals, mix = proposals.joined(self._proposed(output_mw)), None
@@ -83,10 +83,7 @@ class RampTree:
             worthwhile = min(cutoff, bound + max(_WORTHWHILE * (cutoff - bound), budget.tolerance(self._best) / 2))
             for stride in _STRIDES:
                 budget.boxes -= _MIX_BOXES
-                mix = (
-                    best_mix(block, proposals, centre, stride * gap / max(float(np.linalg.norm(off_mw)), 1e-3), gap)
-                    or mix
-                )
+                mix = best_mix(block, proposals, centre, stride * gap / steepness_mw, gap) or mix
                 if mix and mix.promise >= worthwhile:
                     break
             if not mix or mix.promise < worthwhile or not budget.is_left():

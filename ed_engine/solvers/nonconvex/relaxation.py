@@ -39,16 +39,22 @@ def relax(
         need_mw -= lost * tangent_mw[unit]
 
     # The bound is concave in the price. Keep one price on either side of its top, and try where their tangents cross.
-    outputs, sides = np.empty((3, units)), np.empty((2, 3))
+    outputs, sides, cost = np.empty((3, units)), np.empty((2, 3)), np.empty(units)
     bound, price, weight = -np.inf, -block.lost_load_cost, 0.0
     for tried in range(_MOST_PRICES):
         value, short_mw = price * need_mw, need_mw
         for unit in range(units):
             bend, at_mw = block.loss_bend[int(price < 0), unit], tangent_mw[unit]
             linear = toll[unit] - price * (delivered[unit] + 2 * bend * at_mw)
-            least, output_mw = least_cost(
-                pieces, first[unit], stop[unit], box[LOWER, unit], box[UPPER, unit], linear, price * bend
-            )
+            if tried >= 2 and not block.has_losses and outputs[0, unit] == outputs[1, unit]:
+                # An output that is best at two prices is best at every price between them.
+                output_mw = outputs[0, unit]
+                least = cost[unit] + linear * output_mw
+            else:
+                least, output_mw = least_cost(
+                    pieces, first[unit], stop[unit], box[LOWER, unit], box[UPPER, unit], linear, price * bend
+                )
+                cost[unit] = unit_cost(pieces, first[unit], stop[unit], output_mw)
             value += least + price * bend * at_mw * at_mw
             short_mw += bend * (output_mw - at_mw) * (output_mw - at_mw) - delivered[unit] * output_mw
             outputs[2, unit] = output_mw

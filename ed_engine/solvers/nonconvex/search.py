@@ -19,7 +19,7 @@ _PASS_WORK = 200_000  # of the shortest pass of the proof; a box counts as its u
 _BOX_WORK = 12
 _LEAST_BOXES = 50  # per interval, in the shortest pass
 _MOST_GROWTH = 256  # of a pass over the shortest
-_EARLY_GROWTH = 16  # the same before any annealing, while no ramp binds
+_EARLY_GROWTH = 16  # of the second pass, which comes before any annealing if no ramp binds
 _WORTH_ANOTHER_PASS = 0.3  # the share of its gap that a pass over coupled intervals must close
 _MOST_IDLE_ROUNDS = 60
 
@@ -50,8 +50,8 @@ class _Search:
 
     def run(self) -> None:
         self._prove()
-        while self._is_open() and not self._proof.is_coupled and self._growth < _EARLY_GROWTH:
-            self._growth *= 4
+        if self._is_open() and not self._proof.is_coupled:
+            self._growth = _EARLY_GROWTH
             self._prove()
         if not self._is_open():
             return
@@ -70,12 +70,12 @@ class _Search:
         if self._is_open() and self._proof.is_coupled:
             best.offer(bound_by_unit(self.block, best.smooth_price, best.output_mw, best.value, self._watch))
         self._prove_while_it_pays()
-        proven_against, idle_rounds = best.value, 0
+        idle_rounds = 0
         # The more pairs of units there are, the longer a better schedule can hide.
         while self._is_open() and idle_rounds < min(len(annealer.movers) ** 2, _MOST_IDLE_ROUNDS):
             idle_rounds = 0 if anneal_once() else idle_rounds + 1
-        if proven_against - best.value > self._gap * abs(best.value):
-            self._prove_while_it_pays()
+        self._growth = min(2 * self._growth, _MOST_GROWTH)
+        self._prove_while_it_pays()
 
     def _prove_while_it_pays(self) -> None:
         while self._is_open() and self._growth <= _MOST_GROWTH:
