@@ -23,8 +23,7 @@ def _pattern(decimal: str) -> str:
     return rf"^[-+]?(?:(?:{whole}{lakhs})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+)(?:[eE][-+]?[0-9]+)?$"
 
 
-_WITH_POINT, _WITH_COMMA = _pattern("."), _pattern(",")
-_POINTED = re.compile(_WITH_POINT)
+_BOTH = _WITH_POINT, _WITH_COMMA = _pattern("."), _pattern(",")
 _EITHER = re.compile(f"{_WITH_POINT}|{_WITH_COMMA}")
 _DRESSED = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])? ?(?P<money>[$€£¥₦₹])? ?(?P<digits>[-+]?[\d.,][\d.,' ]*?)(?P<minus>-)?(?(open)\))"
@@ -70,9 +69,8 @@ def parse_numbers(
     blanks: frozenset[str] = NOT_AVAILABLE,
 ) -> Numbers:
     """The decimal mark is `decimal`, else what the cells show, else what their `neighbours` show, else a point."""
-    if decimal != "," and (values := _plain_values(cells)) is not None:
-        nowhere = np.zeros(len(cells), bool)
-        return Numbers(values, nowhere, nowhere, ".", {})
+    if plain := _plain_numbers(cells, decimal):
+        return plain
     has_point, has_comma = cells.matches(_WITH_POINT), cells.matches(_WITH_COMMA)
     units: dict[int, str] = {}
     odd = np.flatnonzero(~(has_point | has_comma | cells.is_blank))
@@ -104,20 +102,21 @@ def parse_numbers(
     return Numbers(values, ~np.isfinite(values) & ~cells.is_blank, is_doubtful, mark or ".", units)
 
 
-def _plain_values(cells: Cells) -> Floats | None:
-    """The quick way, for cells that are all plain numbers whose points cannot be thousands marks."""
+def _plain_numbers(cells: Cells, decimal: str | None) -> Numbers | None:
+    """The quick way, for cells that are all plain numbers whose one mark cannot be for thousands."""
     sample = cells.sample()
-    if not all(map(_POINTED.match, sample)):
-        return None
-    is_evident = any(not re.match(_WITH_COMMA, text) for text in sample) or cells.is_typed.all()
-    if not is_evident and pc.any(pc.match_substring(cells.text, ".")).as_py():
-        return None
+    has_point, has_comma = (np.array([bool(re.match(mark, text)) for text in sample], bool) for mark in _BOTH)
+    mark = "." if cells.is_typed.all() else decimal or _shown_mark(has_point, has_comma)
     text = pc.if_else(cells.is_blank, None, cells.text) if cells.is_blank.any() else cells.text
+    if mark != "." and (cells.is_typed.any() or pc.any(pc.match_substring(text, ".")).as_py()):
+        return None
     try:
-        values = np.array(text.cast(pa.float64()).to_numpy(zero_copy_only=False))
+        pointed = pc.replace_substring(text, ",", ".") if mark == "," else text
+        values = np.array(pointed.cast(pa.float64()).to_numpy(zero_copy_only=False))
     except pa.ArrowInvalid:
         return None
-    return values if (np.isfinite(values) | cells.is_blank).all() else None
+    nowhere = np.zeros(len(cells), bool)
+    return Numbers(values, nowhere, nowhere, mark or ".", {}) if (np.isfinite(values) | cells.is_blank).all() else None
 
 
 def _shown_mark(has_point: Flags, has_comma: Flags) -> str | None:

@@ -1,7 +1,7 @@
 """Which columns hold the values: one quantity, or one plant each."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,7 +58,8 @@ def _per_plant(frame: Frame, free: list[Field], named: list[Field], remarks: Rem
     labels = [field for field in free if field not in named and _holds_labels(field)]
     plants = [field for field in labels if _is_name_heading(field)]
     outputs = named or [field for field in candidates if field not in plants]
-    general = [field for field in outputs if _is_general(field)]
+    general = [field for field in outputs if key(field.label) == "output"]
+    general = general or [field for field in outputs if _is_general(field, ())]
     if len(general) == 1 and (plants or (labels and len(outputs) == 1)):
         return ValueColumns(tuple(general), ((plants or labels)[0],), is_summed=False)
     if len(outputs) == 1 and plants and plants[0].kind is not Kind.NUMBER:
@@ -118,9 +119,9 @@ def _is_about(field: Field, quantity: str | None) -> bool:
     return quantity in QUANTITY and bool(QUANTITY[quantity].search(plain(field.heading)))
 
 
-def _is_general(field: Field) -> bool:
-    """A heading that names no area and no plant."""
-    said = [word for word in words(field.label) if not any(pattern.search(word) for pattern in QUANTITY.values())]
+def _is_general(field: Field, quantities: Collection[re.Pattern[str]]) -> bool:
+    """A heading that names no area and no plant, and no quantity but these."""
+    said = [word for word in words(field.label) if not any(pattern.search(word) for pattern in quantities)]
     return field.heading == VALUES_ACROSS or set(said) <= _GENERAL | _OUTPUT
 
 
@@ -148,7 +149,7 @@ def _the_one(frame: Frame, candidates: list[Field], quantity: str, remarks: Rema
     if len(best) == 1:
         rivals = [field for field in candidates if field is not best[0] and _is_same_size(field, best[0])]
         other_quantity = not about and any(_is_about(best[0], other) for other in QUANTITY)
-        if not other_quantity and (not rivals or _is_general(best[0])):
+        if not other_quantity and (not rivals or _is_general(best[0], QUANTITY.values())):
             return best[0]
         best += rivals
     if not best:

@@ -164,7 +164,9 @@ def test_a_plant_called_dam_is_not_a_column_of_names(tmp_path):
 def test_a_schedule_in_long_form_gives_a_column_for_each_unit(tmp_path):
     stamps = pd.to_datetime(["2025-01-13 00:00+01:00"] * 2 + ["2025-01-13 08:00+01:00"] * 2)
     columns = {"start": stamps, "hours": 8.0, "unit": ["02", "1"] * 2, "kind": "thermal", "output_mw": [1.125, 2, 3, 4]}
-    pd.DataFrame(columns | {"cost": 9.0, "binding": None, "run_id": "20250112T2200-1f"}).to_parquet(tmp_path / "s")
+    pd.DataFrame(
+        columns | {"cost": 9.0, "reserve_mw": 0.0, "date": "2025-01-13", "binding": None, "run_id": "20250112T2200-1f"}
+    ).to_parquet(tmp_path / "s")
     series = read(tmp_path / "s", quantity=None)
     assert (series.names, series.values.tolist()) == (("02", "1"), [[1.125, 2], [3, 4]])
     assert series.end_s[-1] == at("2025-01-13 15:00")

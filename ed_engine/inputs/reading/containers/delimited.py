@@ -15,6 +15,7 @@ from ed_engine.model import InputError, Ints
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _SAMPLE_CHARACTERS = 6000
+_SAMPLE_LINES = 60
 _MARGIN_CHARACTERS = 2000
 _QUOTED = re.compile(r'"[^"]*"')
 _NUMBER_WITH_COMMA = re.compile(r"\W*\d[\d.,'\s]*(?:e[-+]?\d+)?", re.IGNORECASE)
@@ -39,7 +40,7 @@ def read_delimited(text: str, source: str, encoding: str) -> Sheet:
 
 def _sniff(text: str) -> str:
     """The separator that leaves the most cells which hold no other separator."""
-    lines = [line for line in text[:_SAMPLE_CHARACTERS].split("\n") if not line.startswith("#")]
+    lines = [line for line in text[:_SAMPLE_CHARACTERS].split("\n") if not line.startswith("#")][:_SAMPLE_LINES]
     scores = dict.fromkeys((mark for mark in _SEPARATORS if any(mark in line for line in lines)), 0)
     for mark in scores if len(scores) > 1 else ():
         rows = [next(csv.reader([line], delimiter=mark, skipinitialspace=True), []) for line in lines]

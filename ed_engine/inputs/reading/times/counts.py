@@ -118,14 +118,11 @@ def _fractions_s(numbers: Floats) -> Floats:
 
 def _period_length_s(numbers: Floats, day: Floats, field: Field, origins: Origins, step_s: int | None) -> int:
     """A day's highest number tells how many periods it has, give or take the hour of a clock change."""
-    days, which = np.unique(day, return_inverse=True)
-    highest = np.zeros(len(days))
-    np.fmax.at(highest, which, numbers)
-    most = int(highest.max())
+    most, is_one_day = int(np.nanmax(numbers)), not np.ptp(day)
     for per_day in _USUAL_PER_DAY:
-        if most in (per_day, per_day + per_day // 24) or (len(days) == 1 and most == per_day - per_day // 24):
+        if most in (per_day, per_day + per_day // 24) or (is_one_day and most == per_day - per_day // 24):
             return DAY_S // per_day
-    if 1440 % max(most, 1) == 0 and ((highest == most).sum() > 1 or step_s == DAY_S // max(most, 1)):
+    if 1440 % max(most, 1) == 0 and (np.ptp(day[numbers == most]) or step_s == DAY_S // max(most, 1)):
         return DAY_S // most
     raise InputError(
         f"{origins.sources[0]}: {shown(field.heading)} counts up to {most}, which does not show how long a period is. "

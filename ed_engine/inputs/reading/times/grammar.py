@@ -45,6 +45,8 @@ def _months() -> dict[str, int]:
 _MONTHS = _months()
 _WEEKDAYS = {name: weekday for weekday, names in enumerate(WEEKDAY_NAMES) for name in names.split()}
 _YEAR, _ORDINAL = r"([12]\d{3}|\d\d(?![:\d]))", r"(?:st|nd|rd|th|er|\.)?"
+_ISO_DATE = re.compile(r"([12]\d{3})-(\d\d)-(\d\d)[ T]?")
+_ISO_TIME = re.compile(r"([01]\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
 _YEAR_FIRST = re.compile(r"([12]\d{3})[-/._年년] ?(\d\d?)[-/._月월] ?(\d\d?)(?!\d)[日일]?|((?:19|20)\d\d)(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(rf"(\d\d?)([-/.]) ?(\d\d?)\2 ?{_YEAR}")
 _NAMED = (  # each with the places of its year, month and day
@@ -56,6 +58,7 @@ _TIME = re.compile(
     r"(?:(?P<h>\d\d?)(?:[ab](?=:))?(?:[:h.時时](?P<m>\d\d)分?(?::(?P<s>\d\d(?:[.,]\d+)?))?)?|(?P<hh>\d\d)(?P<mm>\d\d)(?P<ss>\d\d)?)"
     r"(?!\d) ?(?:(?P<half>[ap])\.? ?m\b\.?|(?:hrs?|hours?|h|uhr)\b\.?|[時时시])?"
 )
+_NAMED_TIMES = {"noon": "12:00 pm", "midnight": "12:00 am"}
 _TO = re.compile(r" ?(?:[-–—~〜]|to\b|bis\b|a\b) ?")
 _ZONE = re.compile(r" ?[(\[]?((?:utc|gmt)? ?[-+]\d\d?(?::?\d\d)?|[a-z]{1,4})[)\]]?(?: ?[(\[][\w/ ]+[)\]]| [a-z]{3,4})?")
 _REPEAT_MARK = re.compile(r" ?(?:\*|\bdst|(?<=\d)x)$")
@@ -66,6 +69,8 @@ def parse_stamp(text: str) -> Stamp | None:
     """A date, a weekday, a time of day or a range of times, or a day with its time. None for anything else."""
     if len(text) > 70:
         return None
+    if iso := _ISO_DATE.fullmatch(text):
+        return Stamp(Form.YEAR_MONTH_DAY, int(iso[1]), int(iso[2]), int(iso[3]))
     text = _REPEAT_MARK.sub("", " ".join(plain(text).replace("−", "-").split()).removeprefix("'"))
     text = re.sub(r"^(\w+ \w+ \d\d?) (\d\d:\d\d:\d\d(?: [a-z]+)?) (\d{4})$", r"\1 \3 \2", text)  # as C prints it
     day, rest = _day(text)
@@ -83,8 +88,11 @@ def parse_stamp(text: str) -> Stamp | None:
 @lru_cache(maxsize=1 << 12)
 def parse_clock(text: str) -> Stamp | None:
     """A time of day as it may follow a date, with its zone or the end of its range."""
+    if iso := _ISO_TIME.fullmatch(text):
+        return Stamp(clock_s=int(iso[1]) * HOUR_S + int(iso[2]) * 60 + int(iso[3] or 0))
     text = re.sub(r"^[ t,_:@-]*(?:at )?", "", _REPEAT_MARK.sub("", plain(text).replace("−", "-")))
-    text = re.sub(r"(?:12(?::00)? ?)?\bnoon", "12:00 pm", re.sub(r"(?:12(?::00)? ?)?\bmidnight", "12:00 am", text))
+    if "n" in text:
+        text = re.sub(r"(?:12(?::00)? ?)?\b(noon|midnight)", lambda word: _NAMED_TIMES[word[1]], text)
     start = _TIME.match(text)
     if start is None or (clock_s := _seconds(start)) is None:
         return None

@@ -4,6 +4,7 @@ import numpy as np
 
 from ed_engine.inputs.reading.cells import Origins
 from ed_engine.inputs.reading.remarks import Remarks
+from ed_engine.inputs.reading.series import has_value
 from ed_engine.inputs.reading.times.readings import Readings
 from ed_engine.inputs.reading.times.zones import clock_label, instants_of
 from ed_engine.model import Flags, Floats, Ints
@@ -28,9 +29,9 @@ def place(readings: Readings, values: Floats, area: Ints, origins: Origins, rema
     if readings.marks_end:
         # At the change itself, some name the end by the old clock and some by the new.
         own_first_s, own_last_s = instants_of(clock_s, readings.timezone)
-        has_value = ~np.isnan(values).all(axis=1)
         is_jump = is_skipped & (own_last_s >= own_first_s)
-        is_skipped &= ~is_jump | np.isin(at_s, at_s[~is_skipped & has_value])
+        is_also_named = np.isin(at_s, at_s[is_jump], kind="sort") & ~is_skipped & has_value(values)
+        is_skipped[is_jump] = np.isin(at_s[is_jump], at_s[is_also_named])
         turns_back = _is_repeat(clock_s, is_local & ~is_twice & (own_last_s > own_first_s), series, origins, remarks)
         at_s[turns_back] = own_last_s[turns_back]
         is_taken = is_twice & np.isin(first_s, at_s[turns_back])

@@ -19,6 +19,7 @@ from ed_engine.model.horizon import DAY_S
 
 _EXCEL_DAYS_TO_1970 = 25569
 _DRIFT_S = 5
+_FEW_CELLS = 600
 _COMPACT = r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d([T _]?[0-2]\d([0-5]\d){0,2}(Z|[-+]\d+)?)?$"
 _SERIAL = r"^(\d{5}|\d{9,19})([.,]\d+)?$|^\d[.,]\d+[eE]\+?\d+$"
 _RANGE = r"(\s+(?:[-–—/]|to|bis)\s+|/(?=\d{4}-))"
@@ -115,6 +116,10 @@ def _fields(cells: Cells) -> tuple[Floats, list[str]]:
         rows = [(*s[:_ZONE], zones.setdefault(s.zone, len(zones))) if s else (None,) * 6 + (0,) for s in stamps]
         return np.array(rows, float).reshape(-1, 7).T
 
+    if len(cells) > _FEW_CELLS and len(set(cells.text[:_FEW_CELLS].to_pylist())) <= _FEW_CELLS // 2:
+        texts, which = cells.distinct()  # dates or times alone, or one stamp for many areas
+        distinct, labels = _fields(Cells.of(texts))
+        return distinct.take(which, axis=1), labels
     fields = np.empty((7, len(cells)))
     cut = _first_colons(cells) - 2
     is_serial = np.zeros(len(cells), bool)
@@ -153,10 +158,12 @@ def _first_colons(cells: Cells) -> Ints:
 
 
 def _distinct_bytes(text: pa.Array, first: int, stop: int) -> tuple[list[str], Ints]:
-    encoded = pc.binary_slice(text.cast(pa.large_binary()), int(first), int(stop)).dictionary_encode()
-    return [
-        part.decode(errors="replace") for part in encoded.dictionary.to_pylist()
-    ], encoded.indices.to_numpy().astype(np.int64)
+    parts = pc.binary_slice(text.cast(pa.large_binary()), int(first), int(stop))
+    runs = pc.run_end_encode(parts) if first == 0 else None  # dates come in runs, which saves hashing each
+    encoded = (parts if runs is None else runs.values).dictionary_encode()
+    which = encoded.indices.to_numpy().astype(np.int64)
+    texts = [part.decode(errors="replace") for part in encoded.dictionary.to_pylist()]
+    return texts, which if runs is None else np.repeat(which, np.diff(runs.run_ends.to_numpy(), prepend=0))
 
 
 def _serial_fields(serial: Floats) -> Floats:

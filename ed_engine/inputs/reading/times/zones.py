@@ -72,11 +72,10 @@ def instants_of(clock_s: Ints, timezone: str) -> tuple[Ints, Ints]:
     first_s, stop_s, offset_s = _spans_around(clock_s, timezone)
     early = (stop_s + offset_s).searchsorted(clock_s, "right")
     late = (first_s + offset_s).searchsorted(clock_s, "right") - 1
-    is_skipped = late < early
-    return (
-        np.where(is_skipped, first_s[early] + 1, clock_s - offset_s[early]),
-        np.where(is_skipped, first_s[early], clock_s - offset_s[late]),
-    )
+    early_s, late_s, skipped = clock_s - offset_s[early], clock_s - offset_s[late], np.flatnonzero(late < early)
+    late_s[skipped] = first_s[early[skipped]]
+    early_s[skipped] = late_s[skipped] + 1
+    return early_s, late_s
 
 
 def first_instant_of(clock_s: Ints, timezone: str) -> Ints:
