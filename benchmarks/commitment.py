@@ -6,10 +6,9 @@ Each side is timed from the JSON file to a schedule, building included. Ours als
 """
 
 import argparse
-import sys
+import logging
 import time
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -34,8 +33,7 @@ def ours(instance: Path, gap: float, seconds: float) -> tuple[float, float]:
 
 
 def egret(instance: Path, gap: float, seconds: float) -> tuple[float, float]:
-    with redirect_stdout(sys.stderr):
-        model = create_tight_unit_commitment_model(create_ModelData(str(instance)))
+    model = create_tight_unit_commitment_model(create_ModelData(str(instance)))
     solver = Highs()
     solver.config.mip_gap, solver.config.time_limit, solver.config.load_solution = gap, seconds, False
     result = solver.solve(model)
@@ -49,6 +47,7 @@ def main() -> None:
     parser.add_argument("--gap", type=float, default=0.005)
     parser.add_argument("--seconds", type=float, default=600)
     options = parser.parse_args()
+    logging.disable(logging.WARNING)  # Pyomo and Egret log to stdout
     sides: dict[str, Side] = {"ed-engine": ours} | ({} if options.alone else {"Egret": egret})
 
     print("| Instance | Solver | Cost | Bound | Gap | CPU s | Wall s |\n|---|---|--:|--:|--:|--:|--:|")

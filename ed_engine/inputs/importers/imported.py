@@ -30,7 +30,8 @@ class ImportedCase:
 
 def write_case(case: ImportedCase, folder: Path) -> Path:
     """Write the case into `folder`, and return its case file. No file that is already there is touched."""
-    files = {name: _as_bytes(table) for name, table in case.tables.items()} | {CASE_FILE: _case_file(case)}
+    files = {name: _as_bytes(table) for name, table in case.tables.items()}
+    files[CASE_FILE] = tomli_w.dumps({**case.settings, "notes": list(case.notes)}).encode()
     if taken := [name for name in files if os.path.lexists(folder / name)]:
         raise InputError(f"{folder} already has {', '.join(taken)}. Choose another folder, or move those away.")
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
@@ -73,9 +74,3 @@ def _add_files(drafts: list[Path], folder: Path) -> None:
 
 def _as_bytes(table: pd.DataFrame | bytes) -> bytes:
     return table if isinstance(table, bytes) else table.to_csv(index=False, lineterminator="\n").encode()
-
-
-def _case_file(case: ImportedCase) -> bytes:
-    printable = ("".join(char if char.isprintable() else " " for char in note) for note in case.notes)
-    comments = "".join(f"# {note}\n" for note in printable)
-    return f"{comments}\n{tomli_w.dumps(case.settings)}".lstrip().encode()

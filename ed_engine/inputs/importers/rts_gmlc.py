@@ -25,7 +25,7 @@ _ASSUMED = (
 
 def import_rts_gmlc(folder: Path) -> ImportedCase:
     generators = read_records(_needed(folder, "gen.csv"), "GEN UID")
-    thermal = [record for record in generators if record.text("Unit Type") in _THERMAL]
+    thermal = [record for record in generators if record.unit_type in _THERMAL]
     if not thermal:
         raise InputError(f"gen.csv has no unit whose Unit Type is one of {', '.join(_THERMAL)}. A case needs one.")
     demand_mw = _series(_needed(folder, "DAY_AHEAD_regional_Load.csv")).sum(axis=1).round(9)
@@ -38,14 +38,14 @@ def import_rts_gmlc(folder: Path) -> ImportedCase:
     case += _reserve_part(folder, demand_mw.index)
     if costly := [record.name for record in thermal if record.number("Non Fuel Shutdown Cost $", 0)]:
         case += _noting("Left out: the shut-down costs of", costly)
-    others = [record.name for record in generators if record.text("Unit Type") not in (*_THERMAL, *_SERIES_OF)]
+    others = [record.name for record in generators if record.unit_type not in (*_THERMAL, *_SERIES_OF)]
     return case + _noting("Left out, as storage, solar thermal, condensers or of an unknown type:", others)
 
 
 def _plants_part(folder: Path, generators: Sequence[Record], starts: pd.Index) -> ImportedCase:
     case, output_mw = ImportedCase({}, {}), {}
     for kind in dict.fromkeys(_SERIES_OF.values()):
-        names = [record.name for record in generators if _SERIES_OF.get(record.text("Unit Type")) == kind]
+        names = [record.name for record in generators if _SERIES_OF.get(record.unit_type) == kind]
         if names:
             path = _needed(folder, f"DAY_AHEAD_{kind}.csv")
             series = _series(path, starts)

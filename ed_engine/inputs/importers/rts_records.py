@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import count
@@ -13,6 +14,7 @@ from ed_engine.inputs.reading import read_text
 from ed_engine.model import InputError, StartCost
 
 _BLANKS = ("", "NA")
+_SWAP_MARKS = str.maketrans(",.", ".,")  # so that 12.000 among decimal commas is refused, not read as 12
 _SHARE_ROUNDING = 1e-3
 
 
@@ -26,7 +28,11 @@ class Record:
     def text(self, heading: str) -> str:
         if _key(heading) not in self.cells:
             raise InputError(f"{self.place} has no column {heading}. Add it.")
-        return self.cells[_key(heading)].upper()
+        return self.cells[_key(heading)]
+
+    @property
+    def unit_type(self) -> str:
+        return self.text("Unit Type").upper()
 
     def has(self, heading: str) -> bool:
         return self.cells.get(_key(heading), "").upper() not in _BLANKS
@@ -36,11 +42,11 @@ class Record:
             return default
         text = self.text(heading)
         try:
-            number = float(text.replace(",", ".") if self.has_decimal_comma else text)
+            number = float(text.translate(_SWAP_MARKS) if self.has_decimal_comma else text)
         except ValueError:
             number = math.nan
         if not 0 <= number < math.inf:
-            raise InputError(f'{self.place}: {heading} is "{text}". Give a number, 0 or more.')
+            raise InputError(f'{self.place}: {heading} is "{text}". Give a plain number, 0 or more.')
         return number
 
 
@@ -59,12 +65,14 @@ def read_records(path: Path, name_heading: str) -> list[Record]:
     else:
         raise InputError(f"{path.name} has no column {name_heading}, so it is not RTS-GMLC's table of that name.")
     records = []
+    has_decimal_comma = any(re.fullmatch(r"\d+,\d+", cell) for row in rows for cell in row) and separator != ","
     for number, row in numbered:
         if any(row[len(headings) :]):
             raise InputError(f"{path.name}, row {number} has more cells than there are headings. Correct it.")
         cells = dict(zip(headings, row + [""] * len(headings), strict=False))
-        name = cells[_key(name_heading)]
-        records.append(Record(name, f"{path.name}, row {number} ({name})", cells, separator != ","))
+        if not (name := cells[_key(name_heading)]):
+            raise InputError(f"{path.name}, row {number} has no {name_heading}. Give it one.")
+        records.append(Record(name, f"{path.name}, row {number} ({name})", cells, has_decimal_comma))
     return records
 
 

@@ -13,7 +13,7 @@ CASE = ImportedCase(
         "u.csv": pd.DataFrame({"unit": ["A"], "p_min_mw": [0], "p_max_mw": [1 / 3], "cost_linear": [5]}),
         "d.csv": b"start,demand_mw\n2025-01-06T00:00,0.25\n",
     },
-    ("A note with\nbroken = lines",),
+    ("Something was left out.",),
 )
 
 
@@ -21,11 +21,10 @@ def names_in(folder):
     return sorted(path.name for path in folder.iterdir())
 
 
-def test_a_case_reads_back_in_full_precision_with_its_notes_as_comments(tmp_path):
-    case_file = write_case(CASE, tmp_path / "new" / "case")
-    case = load_case(case_file)
+def test_a_case_reads_back_in_full_precision_with_its_notes(tmp_path):
+    case = load_case(write_case(CASE, tmp_path / "new" / "case"))
     assert (case.name, case.whole_problem().fleet.p_max_mw[0]) == ('a "b"', 1 / 3)
-    assert case_file.read_text().startswith("# A note with broken = lines\n")
+    assert tuple(case.settings.notes) == CASE.notes
     assert names_in(tmp_path) == ["new"]
 
 

@@ -81,6 +81,7 @@ def test_whatever_is_left_out_is_named(tmp_path, files):
     ("old", "new", "says"),
     [
         ("Coal,90", "Coal,ninety", r"gen.csv, row 2 \(1_STEAM_1\): PMax MW is"),
+        (GEN, GEN.replace(",", ";").replace(".", ",").replace("12000", "12.000"), 'HR_avg_0 is "12.000"'),
         ("Ramp Rate", "Slope", "has no column Ramp Rate MW/Min"),
         ("0.666666667,1,", "0.666666667,0.9,", "Output_pct columns must rise"),
         ("2_WIND_1,9", "3_WIND_1,9", "DAY_AHEAD_wind.csv has no column for 2_WIND_1"),
