@@ -1,6 +1,5 @@
 """Settling hydro, outages, weather and the options into a Problem."""
 
-import math
 from dataclasses import fields
 
 import numpy as np
@@ -22,6 +21,7 @@ from ed_engine.model import (
     SolverSettings,
     State,
 )
+from ed_engine.model.penalty import ample_price
 from ed_engine.model.tuning import Tuning
 
 _COMMITMENT_GAP, _COMMITMENT_TIME_LIMIT_S = 0.005, 600.0
@@ -32,7 +32,7 @@ def assemble(sources: Sources, settings: CaseSettings, profiles: Profiles, start
     fleet = _fleet(sources, settings, profiles)
     online, lower_mw, upper_mw = _bounds(sources, settings, profiles, fleet)
     hydro = FixedHydro(sources.plants.fixed_hydro, _columns(sources, profiles, "hydro", sources.plants.fixed_hydro))
-    lost_load_cost = settings.dispatch.lost_load_cost or _default_lost_load_cost(sources, len(horizon))
+    lost_load_cost = lost_load_cost_of(sources, settings, len(horizon))
     return Problem(
         fleet=fleet,
         horizon=horizon,
@@ -155,18 +155,6 @@ def _solver_settings(settings: CaseSettings) -> SolverSettings:
     return SolverSettings(dispatch.method, gap, time_limit_s, dispatch.seed, tuning)
 
 
-def _default_lost_load_cost(sources: Sources, interval_count: int) -> float:
-    """A power of ten above what the dearest MWh that can be served may cost."""
-    fleet = sources.units.fleet
-    pieces = fleet.pieces
-    slopes = np.abs([pieces.cost_linear + 2 * pieces.cost_quad * mw for mw in (pieces.from_mw, pieces.to_mw)])
-    dearest = float((slopes + np.abs(fleet.valve_amplitude * fleet.valve_frequency)).max()) or 1.0
-    # Under ramps, one more MW in one interval can mean swapping a cheap unit for a dear one in all the others.
-    has_ramps = np.isfinite(np.minimum(fleet.ramp_up_mw_per_h, fleet.ramp_down_mw_per_h)).any()
-    price = dearest * max(100, 4 * interval_count if has_ramps else 0)
-    if commitment := sources.units.commitment:
-        # A single MWh must be worth starting any unit for.
-        start_cost = np.array([max(tier.cost for tier in tiers) for tiers in commitment.start_costs])
-        idle_cost = np.abs(fleet.cost_per_h(fleet.p_min_mw)) * np.maximum(commitment.min_up_h, 1.0)
-        price = max(price, float((start_cost + idle_cost).max()))
-    return float(10.0 ** math.ceil(math.log10(price)))
+def lost_load_cost_of(sources: Sources, settings: CaseSettings, interval_count: int) -> float:
+    units = sources.units
+    return settings.dispatch.lost_load_cost or ample_price(units.fleet, units.commitment, interval_count)

@@ -1,9 +1,13 @@
 """How a case was understood, and what looks doubtful in it, in sentences."""
 
+import math
+
 import numpy as np
 
+from ed_engine.inputs.assembly import lost_load_cost_of
 from ed_engine.inputs.case import Case, Span
 from ed_engine.inputs.durations import format_duration
+from ed_engine.model.horizon import DAY_S
 
 _TOO_HIGH, _TOO_LOW = 3.0, 0.02  # typical demand, as a share of capacity
 
@@ -13,6 +17,10 @@ def warnings_of(case: Case) -> list[str]:
         *case.sources.units.warnings,
         *(text for series in case.sources.series.values() for text in series.warnings),
     ]
+    if case.sources.outages:
+        said += [
+            f"{stranger.sentence} No day that it touches can be run." for stranger in case.sources.outages.strangers[:5]
+        ]
     known_mw = case.demand.values[~np.isnan(case.demand.values)]
     capacity_mw = _capacity_mw(case)
     if known_mw.size and not _TOO_LOW * capacity_mw <= (typical_mw := np.median(known_mw)) <= _TOO_HIGH * capacity_mw:
@@ -53,9 +61,15 @@ def overview(case: Case, span: Span) -> dict[str, str]:
         "losses": settings.losses.model if settings.losses else "none",
         "method": f"{method}, to a gap of {solver.gap:g} within "
         f"{format_duration(solver.time_limit_s)}; lookahead {format_duration(settings.dispatch.lookahead)}",
-        "lost load": f"{problem.lost_load_cost:,.6g} per MWh"
-        + ("" if settings.dispatch.lost_load_cost else ", from the fleet's costs"),
+        "lost load": _lost_load(case, len(horizon)),
     }
+
+
+def _lost_load(case: Case, interval_count: int) -> str:
+    of_a_day = math.ceil((DAY_S + case.settings.dispatch.lookahead) / case.interval_s)
+    daily, whole = (lost_load_cost_of(case.sources, case.settings, count) for count in (of_a_day, interval_count))
+    origin = "" if case.settings.dispatch.lost_load_cost else ", from the fleet's costs"
+    return f"{daily:,.15g} per MWh{origin}" + (f"; {whole:,.15g} if all is solved at once" if whole != daily else "")
 
 
 def _capacity_mw(case: Case) -> float:
