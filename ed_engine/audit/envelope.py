@@ -47,7 +47,7 @@ def envelope_of(problem: Problem, online: Flags, replanned_from_mw: Floats | Non
     tied = online & on_before
     tied[0] &= np.isfinite(start.output_mw)
     # A minimum that was raised above what the starting output can reach wins, as a cap does.
-    ramp_up_mw[0] = np.fmax(ramp_up_mw[0], minimum_mw[0] - start.output_mw)
+    ramp_up_mw[0] = np.maximum(ramp_up_mw[0], np.where(tied[0], minimum_mw[0] - start.output_mw, 0.0))
 
     replanned, restart_mw = np.zeros(len(hours), bool), {0: start.output_mw}
     if replanned_from_mw is not None:

@@ -26,9 +26,11 @@ class Finding:
     unit: str | None = None
     amount: float = 0.0  # by how much, in the rule's own unit
 
-    @property
-    def is_in_mw(self) -> bool:
-        return self.rule in _MW_RULES
+    def is_within(self, tolerance_mw: float) -> bool:
+        """Whether outputs that are off by this much explain it. Water adds them up over a day."""
+        if self.rule == "water":
+            return self.amount <= 24 * tolerance_mw
+        return self.rule in _MW_RULES and self.amount <= tolerance_mw
 
     def __str__(self) -> str:
         place = ", ".join(part for part in (self.when, self.unit) if part)

@@ -86,7 +86,14 @@ class Case:
         # Whole days of lookahead stay whole when the clocks change.
         if lookahead_s % DAY_S:
             horizon = horizon[: int(horizon.start_s.searchsorted(horizon.edges_s[needed] + lookahead_s))]
-        return fill_profiles(self.sources, self.settings, horizon, needed, may_forecast=may_forecast)
+        profiles = fill_profiles(self.sources, self.settings, horizon, needed, may_forecast=may_forecast)
+        if self.settings.water or self.settings.renewables or self.settings.outages:
+            # These can clash with each other, and a clash in the lookahead alone must not cost the day.
+            try:
+                self.assemble(profiles)
+            except InputError as clash:
+                return profiles.head(needed, f"The day is solved with no lookahead. {clash.problems[0]}")
+        return profiles
 
     def whole_profiles(self, first: date | None = None, last: date | None = None) -> Profiles:
         self._check_size(*self.days(first, last))

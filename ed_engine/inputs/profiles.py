@@ -21,6 +21,7 @@ class Profiles:
     values: dict[str, Floats]  # [interval, column], by role as in Sources.series
     interpolated: dict[str, Flags]  # [interval], by role
     forecast: Flags  # [interval]: where demand is a forecast
+    notes: tuple[str, ...] = ()  # why the lookahead ends early, where that is a fault
 
     @property
     def demand_source(self) -> list[str]:
@@ -28,12 +29,13 @@ class Profiles:
         flags = zip(self.forecast, self.interpolated["demand"], strict=True)
         return ["forecast" if forecast else "interpolated" if filled else "data" for forecast, filled in flags]
 
-    def head(self, count: int) -> "Profiles":
+    def head(self, count: int, *notes: str) -> "Profiles":
         return Profiles(
             self.horizon[:count],
             {role: values[:count] for role, values in self.values.items()},
             {role: flags[:count] for role, flags in self.interpolated.items()},
             self.forecast[:count],
+            (*self.notes, *notes),
         )
 
 
@@ -42,6 +44,7 @@ def fill_profiles(
 ) -> Profiles:
     """The first `needed` intervals must be covered. The rest is lookahead, and ends where any input does."""
     problems, covered = Problems(), len(horizon)
+    notes: list[str] = []
     values, interpolated, forecast = {}, {}, np.zeros(len(horizon), bool)
     for role, series in sources.series.items():
         aggregate = {"demand": settings.demand.aggregate, "reserve": "peak"}.get(role, "mean")
@@ -61,9 +64,16 @@ def fill_profiles(
                 f"{series.source}: {series.names[column]} is {filled.values[t, column]:g} at {horizon.label(int(t))}. "
                 "It cannot be negative; correct the value."
             )
-        covered = min(covered, int(np.append(is_gap | is_negative, True).argmax()))
+        is_unusable = is_gap | is_negative
+        if (usable := int(np.append(is_unusable, True).argmax())) < covered:
+            covered, is_fault = usable, is_negative[usable] or not is_unusable[usable:].all()
+            notes = (
+                [f"The lookahead ends at {horizon.label(usable)}, where {series.source} has no usable value."]
+                if is_fault
+                else []
+            )
     problems.raise_if_any()
-    return Profiles(horizon, values, interpolated, forecast).head(covered)
+    return Profiles(horizon, values, interpolated, forecast).head(covered, *notes)
 
 
 def _forecast_into(

@@ -17,7 +17,7 @@ from ed_engine.pipeline.job import Job
 from ed_engine.pipeline.patience import Patience
 from ed_engine.pipeline.status import store_of
 from ed_engine.pipeline.stored import end_of_day_before, whole_run
-from ed_engine.store import DamagedError, Run, RunRecord, Store, StoreWriter
+from ed_engine.store import DamagedError, Run, RunRecord, Store, StoredState, StoreWriter
 
 UNATTENDED_RETRY_FOR_S = HOUR_S
 
@@ -56,7 +56,7 @@ class DayResult:
     run: Run
     was_current: bool
     filled_in: tuple[RunRecord, ...] = ()  # missed days that were dispatched first
-    left_missing: tuple[str, ...] = ()  # those that could not be, and why
+    troubles: tuple[str, ...] = ()  # what went wrong without costing the day
     reports: tuple[Path, ...] = ()
 
 
@@ -76,44 +76,66 @@ class DayAhead:
 
         store = Store.beside(self.case_file, self.store_folder)
         missed = patience.run(lambda _: missed_days(store, day, schedule.catch_up_days)) if unattended else []
-        filled_in, left_missing = self._fill_in(missed)
+        filled_in, troubles = self._fill_in(missed)
         ingested = self.steps.ingest_demand(self._load, day, patience)
-        if left_missing:  # the file that was waited for may have brought their rows too
-            filled_in, left_missing = self._fill_in(missed)
+        if troubles:  # the file that was waited for may have brought their rows too
+            filled_in, troubles = self._fill_in(missed)
         for warning in warnings_of(ingested.case):
             log.warning(warning)
         job = self.steps.fix_hydro(ingested)
-        result = patience.run(lambda _: self._publish(ingested.case, day, job, force=force))
-        reports = patience.run(lambda _: self.steps.report(result.case, result.store, day)) if report else ()
-        return replace(result, filled_in=filled_in, left_missing=left_missing, reports=reports)
+        result = patience.run(lambda _: self._publish(ingested.case, day, job, force=force, unattended=unattended))
+        result = replace(result, filled_in=filled_in, troubles=(*troubles, *result.troubles))
+        return self._with_report(result) if report else result
 
     def _load(self) -> Case:
         return load_case(self.case_file).with_method(self.method)
 
-    def _publish(self, case: Case, day: date, job: Job, *, force: bool = False) -> DayResult:
+    def _publish(self, case: Case, day: date, job: Job, *, force: bool = False, unattended: bool = False) -> DayResult:
         store = store_of(case, self.store_folder)
         with StoreWriter.open(store, case.name, case.timezone) as writer:
-            job = replace(job.after(end_of_day_before(writer, day)), revision=store.next_revision(day))
+            end, troubles = _start_of(writer, day, unattended=unattended)
+            job = replace(job.after(end), revision=store.next_revision(day))
             stored = whole_run(writer, day)
             if stored and not force and job.is_answered_by(stored.record):
-                return DayResult(case, store, day, stored, was_current=True)
+                return DayResult(case, store, day, stored, was_current=True, troubles=troubles)
             dispatched = self.steps.dispatch(job, self.progress)
             run = self.steps.audit(dispatched)
             self.steps.publish(writer, day, run)
-        return DayResult(case, store, day, run, was_current=False)
+        return DayResult(case, store, day, run, was_current=False, troubles=troubles)
+
+    def _with_report(self, result: DayResult) -> DayResult:
+        try:
+            return replace(result, reports=self.steps.report(result.case, result.store, result.day))
+        except (DispatchError, OSError) as error:
+            return replace(result, troubles=(*result.troubles, f"The day is published, but its report is not: {error}"))
 
     def _fill_in(self, missed: list[date]) -> tuple[tuple[RunRecord, ...], tuple[str, ...]]:
         """A missed day that fails is reported, and costs no other day."""
-        filled_in, left_missing, case = [], [], None
+        filled_in, troubles, case = [], list[str](), None
         for day in missed:
             log.info(f"Filling in {day} first, which was missed.")
             try:
                 case = case or self._load()
-                filled_in.append(self._publish(case, day, job_for(case, day)).run.record)
+                result = self._publish(case, day, job_for(case, day), unattended=True)
+                filled_in.append(result.run.record)
+                troubles += result.troubles
             except (DispatchError, OSError) as error:
-                left_missing.append(f"{day} was missed, and could not be filled in: {error}")
-                log.info(left_missing[-1])
-        return tuple(filled_in), tuple(left_missing)
+                troubles.append(f"{day} was missed, and could not be filled in: {error}")
+                log.info(troubles[-1])
+        return tuple(filled_in), tuple(troubles)
+
+
+def _start_of(writer: StoreWriter, day: date, *, unattended: bool) -> tuple[StoredState | None, tuple[str, ...]]:
+    """The end of the day before, or a word on why there is none. With nobody to ask, the night goes ahead."""
+    untied = f"so {day} starts from the case's own state, and its midnight ramp is not checked."
+    try:
+        end = end_of_day_before(writer, day)
+    except DamagedError:
+        if not unattended:
+            raise
+        return None, (f"{writer.store.latest(day - ONE_DAY)} is damaged, {untied}",)
+    follows_a_hole = end is None and any(stored < day for stored in writer.store.days())
+    return end, (f"{day - ONE_DAY} is not stored, {untied}",) if follows_a_hole else ()
 
 
 def missed_days(store: Store, day: date, most: int) -> list[date]:

@@ -54,7 +54,7 @@ def _notes(case: Case, profiles: Profiles) -> list[str]:
     made_up = {"Demand is a forecast, not data,": profiles.forecast}
     for role, flags in profiles.interpolated.items():
         made_up[f"A gap in {case.sources.series[role].source} is interpolated"] = flags
-    notes = []
+    notes = list(profiles.notes)
     for what, flags in made_up.items():
         if len(at := np.flatnonzero(flags).tolist()) > 3:
             notes.append(f"{what} in {len(at)} intervals from {profiles.horizon.label(at[0])}.")

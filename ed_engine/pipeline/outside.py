@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from itertools import pairwise
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -15,6 +16,7 @@ from ed_engine.inputs.case import Case
 from ed_engine.inputs.problems import did_you_mean
 from ed_engine.inputs.reading import SeriesOptions, read_series
 from ed_engine.model import Floats, Horizon, InputError, Problem, State
+from ed_engine.model.horizon import DAY_S
 from ed_engine.pipeline.own_schedule import OwnSchedule, own_runs
 
 
@@ -48,6 +50,16 @@ def check_schedule(case: Case, path: Path, first: date | None = None, last: date
     return [_check(case, path, stretch) for stretch in stretches]
 
 
+def holes(stretches: list[Checked]) -> list[Finding]:
+    """The times between the stretches, for which there is no schedule."""
+    pairs = pairwise(stretch.problem.horizon for stretch in stretches)
+    return [
+        Finding("gap", f"there is no schedule until {after.label(0)}", before.label(len(before)))
+        for before, after in pairs
+        if before.edges_s[-1] < after.edges_s[0]
+    ]
+
+
 def _own_stretch(own: OwnSchedule) -> _Stretch:
     return _Stretch(own.horizon, own.by_unit("output_mw"), own)
 
@@ -63,7 +75,9 @@ def _table_stretches(case: Case, path: Path, first: date | None, last: date | No
     first, last = max(own_first, first or own_first), min(own_last, last or own_last)
     if first > last:
         return
-    horizon = Horizon.of_days(first, last, case.interval_s, case.timezone)
+    # Held over shorter intervals, a coarser table would seem to jump at each of its rows.
+    is_coarser = series.step_s > case.interval_s and DAY_S % series.step_s == 0
+    horizon = Horizon.of_days(first, last, series.step_s if is_coarser else case.interval_s, case.timezone)
     values = series.on(horizon, "mean").values
     covered = np.concatenate([[False], ~np.isnan(values).all(axis=1), [False]])
     for start, stop in np.flatnonzero(np.diff(covered)).reshape(-1, 2).tolist():
@@ -74,9 +88,10 @@ def _check(case: Case, path: Path, stretch: _Stretch) -> Checked:
     plants, horizon = case.sources.plants, replace(stretch.horizon, timezone=case.timezone)
     given = _by_plant(stretch, plants.units + plants.fixed_hydro)
     if absent := [name for name in plants.units if name not in given]:
-        raise InputError(
-            *(f"{path.name} has no output for {name}. {did_you_mean(name, stretch.output_mw)}" for name in absent[:10])
-        )
+        lacks = f"{path.name}, from {horizon.label(0)} to {horizon.label(len(horizon))}, has no output for"
+        if stretch.own:
+            raise InputError(f"{lacks} {', '.join(absent[:10])}. Backfill those days, or choose others with --start.")
+        raise InputError(*(f"{lacks} {name}. {did_you_mean(name, stretch.output_mw)}" for name in absent[:10]))
     for name, column in given.items():
         for t in np.flatnonzero(np.isnan(column))[:1].tolist():
             raise InputError(f"{path.name} has no output for {name} at {horizon.label(t)}. Write 0 if it was off.")
@@ -90,6 +105,10 @@ def _check(case: Case, path: Path, stretch: _Stretch) -> Checked:
     known = {name.casefold() for name in given}
     ignored = [name for name in stretch.output_mw if name.casefold() not in known]
     notes = [f"{path.name}: not plants of this case, and left out: {', '.join(ignored)}."] if ignored else []
+    if stretch.own:
+        findings += [
+            Finding("stored file", f"the file {copy} is not what was published") for copy in stretch.own.wrong_copies
+        ]
     return Checked(problem, output_mw, cost, loss_mw, findings + broken, notes, declared)
 
 
@@ -124,7 +143,7 @@ def _start(case: Case, problem: Problem, stretch: _Stretch, output_mw: Floats) -
     """initial_mw speaks of the start of the case's demand, and not of a table that begins later."""
     if stretch.own and stretch.own.start.source == "day_before":
         return stretch.own.start.for_units(problem.fleet.names, problem.start)
-    if stretch.own or case.demand.weekly or problem.horizon.edges_s[0] <= case.demand.start_s[0]:
+    if stretch.own or problem.horizon.edges_s[0] <= case.demand.start_s[0]:
         return problem.start
     unknown = State.initial(problem.fleet)
     return replace(unknown, online=(output_mw[0] > TOLERANCE_MW) | (problem.fleet.p_min_mw == 0))

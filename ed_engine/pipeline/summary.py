@@ -23,7 +23,7 @@ class Summary(NamedTuple):
     rows: list[list[str]]
     totals: list[str]
     attention: list[str]
-    needs_attention: bool = False  # beyond a shortfall: a forecast stood in, or a missed day is still missing
+    needs_attention: bool = False  # beyond a shortfall: a forecast stood in, or something went wrong around the day
 
 
 def summarise_day(result: DayResult) -> Summary:
@@ -33,8 +33,8 @@ def summarise_day(result: DayResult) -> Summary:
     is_forecast = any(record.demand_source == "forecast" for record in (*result.filled_in, result.run.record))
     return summary._replace(
         totals=summary.totals + (filled_in if result.filled_in else []),
-        attention=summary.attention + shortened([*result.left_missing, *earlier]),
-        needs_attention=is_forecast or bool(result.left_missing),
+        attention=summary.attention + shortened([*result.troubles, *earlier]),
+        needs_attention=is_forecast or bool(result.troubles),
     )
 
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -40,14 +41,9 @@ class Store:
     def check_owner(self, case_name: str, timezone: str) -> None:
         if self.root.exists() and not self.root.is_dir():
             raise InputError(f"{self.root} is a file, and a store is a folder. Choose another --out.")
-        if not self.owner_file.exists():
+        if (owner := self._owner()) is None:
             return
-        try:
-            owner = json.loads(self.owner_file.read_bytes())
-            check_format(owner["format_version"], self.owner_file)
-            owner_name, owner_zone = owner["case"], owner["timezone"]
-        except (ValueError, KeyError, TypeError):
-            raise DamagedError(f"{self.owner_file} is damaged. Delete it; the next run writes it again.") from None
+        owner_name, owner_zone = owner
         if (owner_name, owner_zone) != (case_name, timezone):
             raise InputError(
                 f'The store {self.root} belongs to the case "{owner_name}" in {owner_zone}, and this is '
@@ -82,6 +78,21 @@ class Store:
 
     def copy_of(self, table: str, day: date) -> Path:
         return self.root / table / f"date={day}" / "part-0.parquet"
+
+    def _owner(self) -> tuple[str, str] | None:
+        """The case's name and zone. Without store.json, the stored runs still say whose they are."""
+        if self.owner_file.exists():
+            try:
+                owner = json.loads(self.owner_file.read_bytes())
+                check_format(owner["format_version"], self.owner_file)
+                return owner["case"], owner["timezone"]
+            except (ValueError, KeyError, TypeError):
+                raise DamagedError(f"{self.owner_file} is damaged. Delete it; the next run writes it again.") from None
+        for day in self.days():
+            with suppress(DamagedError):
+                if run := self.read(day):
+                    return run.record.case, run.record.timezone
+        return None
 
     def _revisions(self, day: date) -> dict[int, str]:
         matches = map(_RUN_ID.fullmatch, _names_in(self.revisions_folder(day)))

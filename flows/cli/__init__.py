@@ -1,10 +1,12 @@
 """The ed-engine command. A command's module is imported only to call it, or for the list of commands."""
 
+import re
 import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
+from pathlib import Path
 from types import FrameType
 
 from cyclopts import App, CycloptsError
@@ -21,7 +23,7 @@ _INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    arguments = [_with_home(argument) for argument in (sys.argv[1:] if arguments is None else arguments)]
     terminal.prepare()
     signal.signal(signal.SIGTERM, _interrupt)
     try:
@@ -56,6 +58,11 @@ def _app(arguments: Sequence[str]) -> App:
         function = "import_case" if name == "import" else name
         app.command(getattr(import_module(f"flows.cli.{function}"), function), name=name, sort_key=position)
     return app
+
+
+def _with_home(argument: str) -> str:
+    """Windows' shells leave ~ as it is, and so do the others after an equals sign."""
+    return re.sub(r"^(--[\w-]+=|)~(?=[/\\]|$)", lambda match: f"{match[1]}{Path.home()}", argument)
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:

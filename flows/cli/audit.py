@@ -24,7 +24,7 @@ def audit(
         Pass over a limit or a balance that is missed by no more than this many MW.
     """
     from ed_engine.inputs.case import load_case
-    from ed_engine.pipeline.outside import check_schedule
+    from ed_engine.pipeline.outside import check_schedule, holes
 
     if not tolerance >= 0:
         raise InputError(f"--tolerance is {tolerance}. Give it in MW, 0 or more.")
@@ -42,8 +42,8 @@ def audit(
         show(f"It declares unserved or surplus power in {short:,} intervals.")
 
     by_rule: dict[str, list[Finding]] = {}
-    for finding in (finding for stretch in stretches for finding in stretch.findings):
-        if not finding.is_in_mw or finding.amount > tolerance:
+    for finding in (*holes(stretches), *(finding for stretch in stretches for finding in stretch.findings)):
+        if not finding.is_within(tolerance):
             by_rule.setdefault(finding.rule, []).append(finding)
     if not by_rule:
         show("It keeps every rule.")

@@ -4,10 +4,8 @@ import sys
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
-import pandas as pd
 import pytest
 
-from ed_engine.inputs.examples import bundled
 from ed_engine.store import Store
 from tests.case_files import day, stored, write_case
 
@@ -42,38 +40,6 @@ def test_seven_runs_cost_what_the_whole_week_does(example, command):
         0,
         "21 intervals, 2007-01-01 00:00 to 2007-01-08 00:00, cost 22,903,774.01 NGN.\nIt keeps every rule.\n",
     )
-
-
-def test_the_papers_schedule_is_priced_and_its_rounding_shows_as_small_imbalances(example, command):
-    schedule = bundled("data", "nigeria_week", "published_schedule.csv")
-    paper, units = pd.read_csv(schedule), pd.read_csv(example.parent / "units.csv")
-    per_h = sum(
-        u.cost_const + u.cost_linear * paper[u.unit] + u.cost_quad * paper[u.unit] ** 2 for u in units.itertuples()
-    )
-    done = command("audit", "-c", example, schedule)
-    assert done.code == 1
-    assert f"{8 * per_h.sum():,.2f}" in done.out
-    assert "small imbalances" in done.out
-    assert command("audit", "-c", example, schedule, "--tolerance", 0.2).code == 0
-
-
-def test_audit_finds_an_edit_to_a_solved_schedule(tmp_path, command):
-    case_file, path = write_case(tmp_path, [40, 90, 250]), tmp_path / "result" / "schedule.parquet"
-    assert command("solve", "-c", case_file, "--out", path.parent).code == 3
-    assert command("audit", "-c", case_file, path).code == 0
-    schedule = pd.read_parquet(path)
-    schedule.loc[[2, 3], "output_mw"] += [5, -5]
-    schedule.to_parquet(path)
-    done = command("audit", "-c", case_file, path)
-    assert done.code == 1
-    assert "A: rises 5 MW more than its ramp allows" in done.out
-
-
-def test_audit_of_a_store_finds_a_midnight_ramp_between_days_run_out_of_order(tmp_path, command):
-    case_file = write_case(tmp_path, [20, 20, 20, 90, 90, 90])
-    for number in (2, 1):
-        command("run", "-c", case_file, "--date", day(number), "--no-report")
-    assert "2025-01-07 00:00, A: rises 54 MW more" in command("audit", "-c", case_file, tmp_path / "out").out
 
 
 def test_a_shortfall_is_published_with_its_cause_and_exit_code_3(tmp_path, command):

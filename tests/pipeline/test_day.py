@@ -79,7 +79,7 @@ def test_a_missed_day_that_cannot_be_filled_does_not_cost_tonights(tmp_path):
     run(case_file, 1)
     result = run(case_file, 4, unattended=True)
     assert result.store.days() == [day(1), day(3), day(4)]
-    assert "2025-01-07 was missed" in result.left_missing[0]
+    assert "2025-01-07 was missed" in result.troubles[0]
 
 
 def test_an_unattended_run_replaces_a_damaged_day_before(tmp_path):
@@ -152,3 +152,41 @@ def test_time_on_and_off_carries_across_midnight(tmp_path):
     run(case_file, 2)
     assert outputs_mw(tmp_path / "out")["A"].tolist() == pytest.approx([80, 80, 0, 0, 0, 80])
     assert stored(tmp_path / "out", "intervals")["start_cost"].tolist() == [0, 0, 0, 0, 0, 700]
+
+
+def test_a_report_that_cannot_be_written_does_not_undo_the_night(tmp_path, command):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out" / "reports").touch()
+    done = command("run", "-c", write_case(tmp_path), "--date", day(1))
+    assert (done.code, Store(tmp_path / "out").days()) == (0, [day(1)])
+    assert "its report is not" in done.err
+
+
+def test_an_unattended_run_goes_ahead_past_a_damaged_day_that_cannot_be_redone(tmp_path):
+    (run(write_case(tmp_path), 1).store.latest(day(1)) / "run.json").write_text("{}")
+    case_file = write_case(tmp_path, demand=demand_table([80] * 3).replace("01-06", "01-07"))
+    result = run(case_file, 2, unattended=True)
+    assert result.run.record.starting_state.source == "none"
+    assert "is damaged, so 2025-01-07 starts from the case's own state" in result.troubles[-1]
+
+
+def test_a_run_after_a_missing_day_says_that_its_midnight_is_not_tied(tmp_path):
+    case_file = write_case(tmp_path, [80] * 9)
+    assert run(case_file, 1).troubles == ()
+    assert "2025-01-07 is not stored" in run(case_file, 3).troubles[0]
+
+
+@pytest.mark.parametrize(
+    ("demand_mw", "outage", "words"),
+    [
+        ([80, 80, 80, -1, 80, 80], "A", "The lookahead ends at 2025-01-07 00:00"),
+        ([80] * 6, "Gone", "Gone is not in the fleet"),
+    ],
+)
+def test_a_fault_in_the_lookahead_alone_does_not_cost_the_day(tmp_path, demand_mw, outage, words):
+    outages = f"unit,start,end\n{outage},2025-01-07 08:00,2025-01-07 16:00\n"
+    case_file = write_case(tmp_path, demand_mw, extra='[outages]\nfile = "outages.csv"', outages=outages)
+    record = run(case_file, 1).run.record
+    assert (record.intervals_solved, words in record.findings[0]) == (3, True)
+    with pytest.raises(InputError):
+        run(case_file, 2)

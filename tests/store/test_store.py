@@ -35,7 +35,10 @@ def test_a_table_that_does_not_fit_its_schema_is_not_written(columns):
         to_parquet(columns, pa.schema([pa.field("mw", pa.float64(), nullable=False)]))
 
 
-def test_a_store_belongs_to_one_case(case_file, command):
+@pytest.mark.parametrize("has_owner_file", [True, False])
+def test_a_store_belongs_to_one_case(case_file, command, has_owner_file):
+    if not has_owner_file:
+        (case_file.parent / "out" / "store.json").unlink()
     case_file.write_text(case_file.read_text().replace('"test"', '"other"'))
     done = command("run", "-c", case_file, "--date", day(3))
     assert (done.code, Store(case_file.parent / "out").days()) == (2, [day(1), day(2)])
