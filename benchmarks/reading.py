@@ -20,6 +20,7 @@ from ed_engine.inputs.reading.times import grammar
 ZONE = "Europe/Berlin"
 ROWS_A_YEAR = 365 * 288
 REPEATS = 7
+_POOLS: list[object] = []  # a memory pool must outlive whatever it allocated
 
 
 def demand(years: int) -> pd.Series:
@@ -64,9 +65,6 @@ def peak_mb(work: Callable[[], object]) -> float:
     pa.set_memory_pool(usual)
     _POOLS.append(counting)
     return peak / 1e6
-
-
-_POOLS: list[object] = []  # a pool must outlive whatever it allocated
 
 
 def compare_layouts(folder: Path) -> None:

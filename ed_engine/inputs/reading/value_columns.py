@@ -67,11 +67,8 @@ def _per_plant(frame: Frame, free: list[Field], named: list[Field], remarks: Rem
     fields = named or [field for field in candidates if len(candidates) < 2 or key(field.label) not in ("total", "sum")]
     if not fields:
         raise InputError(f"{frame.source} has no column of values. Give each plant a column of MW, under its name.")
-    unused = [
-        field
-        for field in frame.without(fields).fields
-        if field in free and field.kind is Kind.NUMBER and not is_calendar(field)
-    ]
+    used = set(fields)
+    unused = [field for field in free if field not in used and field.kind is Kind.NUMBER and not is_calendar(field)]
     if unused and not named:
         sentence = f"Not taken for plants: {listed(field.heading for field in unused)}."
         remarks.note(sentence)

@@ -3,6 +3,7 @@
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
+import openpyxl
 import pytest
 
 from ed_engine.inputs.reading import SeriesOptions, read_series
@@ -16,6 +17,16 @@ def write(folder, content, name="demand.csv", encoding="utf-8"):
     path = folder / name
     path.write_bytes(content if isinstance(content, bytes) else content.encode(encoding))
     return path
+
+
+def book_of(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return book
 
 
 def read(path, zone="UTC", *, quantity="demand", step_s=None, hold=False, **options):

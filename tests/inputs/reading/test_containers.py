@@ -3,28 +3,17 @@ import zipfile
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
-import openpyxl
 import pandas as pd
 import pytest
 
 from ed_engine.inputs.reading import read_text
 from ed_engine.inputs.reading.containers import limits
 from ed_engine.model import InputError, NotArrivedError
-from tests.inputs.reading.files import read, refusal, regular, rows_of, write
+from tests.inputs.reading.files import book_of, read, refusal, regular, rows_of, write
 
 TEXT = "time,load\n2025-01-13 00:00,100\n2025-01-13 01:00,101\n2025-01-13 02:00,102\n"
 EXPECTED = regular("2025-01-13", [100, 101, 102])
 XLS = Path(__file__).with_name("three_hours.xls")  # the same rows, in the binary format of Excel 97
-
-
-def book_of(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    return book
 
 
 def day_rows(day):

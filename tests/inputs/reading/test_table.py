@@ -1,11 +1,10 @@
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 
 from ed_engine.inputs.reading import Column, read_table
 from ed_engine.model import InputError
-from tests.inputs.reading.files import at, write
+from tests.inputs.reading.files import at, book_of, write
 
 NAME = Column("unit", "text", required=True, spellings=("name",))
 UNITS = (
@@ -30,13 +29,7 @@ def problems(folder, lines, columns=UNITS, **options):
 
 
 def workbook(folder, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "units.xlsx")
+    book_of(**sheets).save(folder / "units.xlsx")
     return folder / "units.xlsx"
 
 

@@ -40,7 +40,8 @@ def read_delimited(text: str, source: str, encoding: str) -> Sheet:
 
 def _sniff(text: str) -> str:
     """The separator that leaves the most cells which hold no other separator."""
-    lines = [line for line in text[:_SAMPLE_CHARACTERS].split("\n") if not line.startswith("#")][:_SAMPLE_LINES]
+    lines = [line for line in text[:_SAMPLE_CHARACTERS].split("\n") if not line.startswith("#")]
+    del lines[_SAMPLE_LINES // 2 : -_SAMPLE_LINES // 2]
     scores = dict.fromkeys((mark for mark in _SEPARATORS if any(mark in line for line in lines)), 0)
     for mark in scores if len(scores) > 1 else ():
         rows = [next(csv.reader([line], delimiter=mark, skipinitialspace=True), []) for line in lines]
