@@ -1,5 +1,7 @@
 """The ed-engine command. A command's module is imported only to call it, or for the list of commands."""
 
+import atexit
+import gc
 import re
 import signal
 import sys
@@ -24,6 +26,9 @@ _INTERRUPTED = 130
 
 def main(arguments: Sequence[str] | None = None) -> int:
     arguments = [_with_home(argument) for argument in (sys.argv[1:] if arguments is None else arguments)]
+    # A short command is mostly imports, and searching those for garbage, now and at exit, took a sixth of its time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     terminal.prepare()
     signal.signal(signal.SIGTERM, _interrupt)
     try:
