@@ -34,7 +34,15 @@ def in_process(case_file: Path, days: int) -> tuple[float, float, float]:
 def as_command(case_file: Path, days: int, workers: int = 1) -> tuple[float, float]:
     """Seconds and peak MB of the whole command."""
     with tempfile.TemporaryDirectory() as folder:
-        call = [Path(sys.executable).with_name("ed-engine"), "backfill", "-c", case_file, "--out", folder, "--no-prefect"]
+        call = [
+            Path(sys.executable).with_name("ed-engine"),
+            "backfill",
+            "-c",
+            case_file,
+            "--out",
+            folder,
+            "--no-prefect",
+        ]
         call += ["--start", FIRST_DAY, "--end", FIRST_DAY + timedelta(days=days - 1), "--workers", workers]
         began = time.perf_counter()
         process = subprocess.Popen(list(map(str, call)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
@@ -78,7 +86,12 @@ def pypsa(folder: Path, units: int = 40, days: int = 30) -> None:
     network = build_network(problem.fleet, problem.demand_mw)
     options = {"output_flag": False, "threads": 1, "time_limit": 120}
     network.optimize.optimize_with_rolling_horizon(
-        horizon=48, overlap=24, solver_name="highs", solver_options=options, io_api="direct", include_objective_constant=False
+        horizon=48,
+        overlap=24,
+        solver_name="highs",
+        solver_options=options,
+        io_api="direct",
+        include_objective_constant=False,
     )
     theirs_s = time.perf_counter() - began
     their_cost = problem.fleet.cost_per_h(network.generators_t.p[list(problem.fleet.names)].to_numpy()).sum()

@@ -71,7 +71,7 @@ def read_outages(
         if name in fixed_hydro:
             problems.add(f"{place}: {name} is fixed hydro. Lower its output in the hydro file instead.")
         elif np.isnan(start_s[at] + end_s[at]):
-            problems.add(f"{place} ({name}): an outage needs a start and an end. For no end, write 2100-01-01.")
+            problems.add(f"{place} ({name}): an outage needs a start and an end. For no end, write 9999-12-31.")
         elif end_s[at] <= start_s[at]:
             problems.add(
                 f"{place} ({name}): the end is not after the start. The end is the first moment back in service."

@@ -60,6 +60,20 @@ def test_one_ramp_column_serves_both_ways_unless_another_is_given(tmp_path):
     assert (fleet.ramp_up_mw_per_h.tolist(), fleet.ramp_down_mw_per_h.tolist()) == ([120, 60], [120, 30])
 
 
+@pytest.mark.parametrize("end", ["2025-03-10 00:00-04:00", "9999-12-31", "31/12/2999 23:59"])
+def test_an_outage_may_cross_a_clock_change_or_have_no_end(tmp_path, end):
+    outages = f"unit,start,end\nA,2025-01-06 04:00-05:00,{end}\n"
+    case_file = write_case(tmp_path, extra='[outages]\nfile = "outages.csv"', outages=outages)
+    assert load_case(case_file).problem(MONDAY).online[:, 0].tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize("placeholder", ["", "start,demand_mw\n"])
+def test_a_placeholder_for_tomorrow_does_not_block_today(tmp_path, placeholder):
+    case_file = write_case(tmp_path, demand_next=placeholder)
+    case_file.write_text(case_file.read_text().replace("demand.csv", "demand*.csv"))
+    assert load_case(case_file).problem(MONDAY).demand_mw.tolist() == [80, 80, 80]
+
+
 def test_a_typical_week_serves_any_date_by_weekday(tmp_path):
     case = load_case(write_case(tmp_path, list(range(50, 71)), extra='repeat = "weekly"'))
     sunday = date(2031, 6, 1)

@@ -1,3 +1,6 @@
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
+
 import pytest
 
 from tests.inputs.reading.files import at, moments, read, refusal, regular, rows_of, write
@@ -281,3 +284,13 @@ def test_two_columns_of_stamps_are_asked_about(tmp_path):
     )
     assert "time_column" in refusal(path)
     assert rows_of(read(path, time_column="for")) == regular("2025-01-13", [1, 2])
+
+
+@pytest.mark.parametrize("zone", ["America/Los_Angeles", "America/Chicago", "America/Anchorage", "America/Halifax"])
+@pytest.mark.parametrize(("hours", "first_hour"), [(4, 0), (8, 0), (12, 6)])
+@pytest.mark.parametrize(("mark", "precision"), [("T", "minutes"), (" ", "minutes"), (" ", "seconds")])
+def test_negative_offsets_across_a_clock_change_are_no_ranges(tmp_path, zone, hours, first_hour, mark, precision):
+    first = datetime(2025, 3, 7, first_hour, tzinfo=ZoneInfo(zone))
+    starts = [first + timedelta(hours=hours * row) for row in range(96 // hours)]
+    series = read(tidy(tmp_path, [start.isoformat(mark, precision) for start in starts], "start"), zone)
+    assert series.start_s.tolist() == [start.timestamp() for start in starts]

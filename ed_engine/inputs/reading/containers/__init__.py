@@ -21,7 +21,7 @@ _LEFTOVERS = ("~$", ".", "__MACOSX")  # what Excel, editors and archivers leave 
 
 
 def open_files(pattern: Path) -> list[list[Sheet]]:
-    """The filled sheets of each file that a path, a glob or an archive stands for."""
+    """The filled sheets of each file that a path, a glob or an archive stands for. Empty files are passed over."""
     paths = _matches(pattern)
     if len(paths) > limits.MAX_FILES:
         raise InputError(f"{pattern} matches {len(paths):,} files, and the limit is {limits.MAX_FILES:,}.")
@@ -32,9 +32,10 @@ def open_files(pattern: Path) -> list[list[Sheet]]:
         for sheets in _open(limits.read_bytes(path), path.name, may_unpack=True):
             cells += sum(len(sheet) * len(sheet.columns) for sheet in sheets)
             limits.check_cells(pattern.name, cells, 1)
-            files.append([compact for sheet in sheets if len(compact := sheet.compact())])
-            if not files[-1]:
-                raise NotArrivedError(f"{path.name} is empty.")
+            if filled := [compact for sheet in sheets if len(compact := sheet.compact())]:
+                files.append(filled)
+    if not files:
+        raise NotArrivedError(f"{pattern.name} is empty.")
     return files
 
 

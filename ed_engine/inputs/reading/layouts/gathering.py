@@ -18,7 +18,15 @@ from ed_engine.model import InputError, NotArrivedError
 
 
 def gather(file: Path, options: SeriesOptions, is_one_quantity: bool, remarks: Remarks) -> Frame:
-    tables = [table for sheets in open_files(file) for table in _tables(sheets, options, is_one_quantity, remarks)]
+    tables, without_rows = list[tuple[Block, Frame]](), list[NotArrivedError]()
+    for sheets in open_files(file):
+        try:
+            tables += _tables(sheets, options, is_one_quantity, remarks)
+        except NotArrivedError as no_rows:  # tomorrow's file, still to be filled, must not block the others
+            without_rows.append(no_rows)
+    if not tables:
+        raise without_rows[0]
+    remarks.warnings += [f"{no_rows}. It is passed over." for no_rows in without_rows[:3]]
     blocks = [block for block, _ in tables]
     if len(blocks) > 1:
         ends = f"{blocks[0].sheet.source} to {blocks[-1].sheet.source}"

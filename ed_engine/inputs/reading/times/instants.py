@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import pyarrow.compute as pc
 
 from ed_engine.inputs.reading.cells import Cells, Origins
 from ed_engine.inputs.reading.remarks import Remarks
@@ -12,6 +13,8 @@ from ed_engine.inputs.reading.times.stamps import Stamps, read_stamps, steadied
 from ed_engine.inputs.reading.times.zones import instants_of
 from ed_engine.model import Floats
 
+_NO_END = r"(^|[-./ ])[29]999($|[-./ T])"  # the years that databases write for "until further notice"
+
 
 def read_instants(
     columns: Sequence[tuple[str, Cells]], origins: Origins, timezone: str, date_order: str | None, remarks: Remarks
@@ -20,7 +23,8 @@ def read_instants(
     if not len(origins):
         return [np.empty(0) for _ in columns]
     order = DateOrder(date_order, columns[0][0])
-    stamps = read_stamps([cells for _, cells in columns], origins, timezone, order, remarks)
+    within_range = [Cells.of(pc.replace_substring_regex(cells.text, _NO_END, r"\12199\2")) for _, cells in columns]
+    stamps = read_stamps(within_range, origins, timezone, order, remarks, may_be_ranges=False)
     return [_instants(*column, each, origins, timezone, remarks) for column, each in zip(columns, stamps, strict=True)]
 
 

@@ -69,7 +69,13 @@ def steadied(moment_s: Floats) -> Ints:
 
 
 def read_stamps(
-    columns: Sequence[Cells], origins: Origins, timezone: str, order: DateOrder, remarks: Remarks
+    columns: Sequence[Cells],
+    origins: Origins,
+    timezone: str,
+    order: DateOrder,
+    remarks: Remarks,
+    *,
+    may_be_ranges: bool = True,
 ) -> list[Stamps]:
     """Columns of the same rows, which share one order of day and month."""
     cells = Cells.joined(columns)
@@ -80,7 +86,7 @@ def read_stamps(
     origins.refuse(np.isnan(fields[_FORM]), lambda at: f"{cells.quoted(at)} is not a date or a time. {example}")
     order = replace(order, is_within_days=order.is_within_days or bool((fields[_CLOCK] > 0).any()))
     day = resolve_dates(fields[:_CLOCK], order, cells, origins, remarks)
-    _settle_ranges(fields)
+    _settle_ranges(fields, cells, may_be_ranges)
     offset_s = zone_offsets(zones, fields[_ZONE].astype(np.int64), day, timezone, origins, remarks)
     is_weekly = bool((fields[_FORM] == Form.WEEKDAY).any())
     origins.refuse(
@@ -180,13 +186,18 @@ def _serial_fields(serial: Floats) -> Floats:
     return np.array([form, year + 1970, month_of_year + 1, (date - month).astype(int) + 1, clock_s, no_end, is_epoch])
 
 
-def _settle_ranges(fields: Floats) -> None:
+def _settle_ranges(fields: Floats, cells: Cells, may_be_ranges: bool) -> None:
     """In "00:00-01:00" the tail is an offset, unless such tails move with the clock and lead from row to row."""
     has_tail = ~np.isnan(fields[_UNTIL])
     if not has_tail.any():
         return
     clocks_s, tails_s = np.unique(fields[_CLOCK, has_tail] % DAY_S), np.unique(fields[_UNTIL, has_tail] % DAY_S)
     moves = len(tails_s) >= len(clocks_s) - 1 and len(tails_s) >= 2
+    if len(tails_s) == 2:
+        # So do the two offsets of a clock change, but those meet the same time of day.
+        pairs = np.unique(fields[_CLOCK, has_tail] * DAY_S + fields[_UNTIL, has_tail] % DAY_S)
+        moves = len(pairs) == len(clocks_s) == 2
+    moves &= may_be_ranges and not re.search(r"\dT\d", cells[int(has_tail.argmax())])
     is_dated = (fields[_FORM] != Form.NONE).any()
     leads_on = np.isin(tails_s, clocks_s).sum() >= len(tails_s) - 1
     if (fields[_ZONE, has_tail] == 0).any() or (moves and leads_on) or (not is_dated and len(tails_s) >= len(clocks_s)):
