@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ed_engine.model import Commitment, Floats, Ints, Problem, Reserve, WaterBudgets
+from ed_engine.model import Commitment, Flags, Floats, Ints, Problem, Reserve, WaterBudgets
 from ed_engine.solvers.commitment.costs import CostLines
 from ed_engine.solvers.commitment.program import ABSENT, Program, ProgramBuilder, Term
 from ed_engine.solvers.commitment.rules import Rules, earlier, later
@@ -34,26 +34,41 @@ def formulate(problem: Problem, commitment: Commitment, rules: Rules, lines: Cos
     builder, hours = ProgramBuilder(), problem.horizon.hours[:, None]
     range_mw = rules.upper_mw - rules.lower_mw
     can_move = rules.may_be_on & (range_mw > 0)
-    can_hold = can_move & (problem.reserve.providers if problem.reserve else False)
 
     switches = add_switches(builder, problem, commitment, rules, lines.at(rules.lower_mw)[0] * hours)
     above = builder.add_columns(can_move, cost=lines.slope[0] * hours, upper=range_mw, block=rules.block)
-    held = builder.add_columns(can_hold, upper=np.minimum(range_mw, rules.rise_mw), block=rules.block)
-    output: list[Term] = [(rules.lower_mw, switches.on), (1, above)]
-
-    _add_caps(builder, rules, switches, above, held)
-    _add_ramps(builder, rules, switches, above, held)
+    offered = _add_offers(builder, rules, above, can_move & (problem.reserve.providers if problem.reserve else False))
+    _add_caps(builder, rules, switches, above, offered)
+    _add_ramps(builder, rules, switches, above, offered)
     _add_steeper_costs(builder, problem, rules, lines, switches, above)
-    balance, imbalance = _add_balance(builder, problem, output)
-    penalised = [imbalance]
-    if problem.reserve:
-        penalised.append(_add_reserve(builder, problem, problem.reserve, switches.on, held))
+
+    always, needed_mw = np.ones(len(hours), dtype=bool), problem.net_demand_mw + problem.losses.constant_mw
+    unserved, surplus = (builder.add_columns(always, cost=problem.lost_load_cost * hours[:, 0]) for _ in range(2))
+    penalised = [unserved, surplus]
+    minimum: Term = (rules.lower_mw, switches.on)
+    unbalanced: list[Term] = [(1, unserved), (-1, surplus)]
+    balance = builder.add_rows(always, [minimum, (1, above), *unbalanced], lower=needed_mw, upper=needed_mw)
+    if reserve := problem.reserve:
+        short = builder.add_columns(always, cost=reserve.shortfall_cost * hours[:, 0])
+        raised = _add_largest_unit(builder, problem, reserve, switches.on)
+        cover = [minimum, (1, offered), *unbalanced, (1, short), (-1, raised)]
+        builder.add_rows(always, cover, lower=needed_mw + reserve.required_mw)
+        penalised.append(short)
     if problem.water:
-        _add_water(builder, problem, problem.water, output)
+        _add_water(builder, problem, problem.water, [minimum, (1, above)])
     return Formulation(builder.build(), switches.on, balance, np.concatenate(penalised))
 
 
-def _add_caps(builder: ProgramBuilder, rules: Rules, switches: Switches, above: Ints, held: Ints) -> None:
+def _add_offers(builder: ProgramBuilder, rules: Rules, above: Ints, can_hold: Flags) -> Ints:
+    """Output plus reserve, as one variable. HiGHS finds far stronger cuts with it than with reserve on its own."""
+    range_mw = rules.upper_mw - rules.lower_mw
+    offered = builder.add_columns(can_hold, upper=range_mw, block=rules.block)
+    most_held_mw = np.where(rules.rise_mw < range_mw, rules.rise_mw, np.inf)
+    builder.add_rows(can_hold, [(1, offered), (-1, above)], lower=0, upper=most_held_mw)
+    return np.where(can_hold, offered, above)
+
+
+def _add_caps(builder: ProgramBuilder, rules: Rules, switches: Switches, above: Ints, offered: Ints) -> None:
     """Cap output and reserve along the climb from a start and the descent to a stop.
 
     Two cuts may be added up only if the minimum up time keeps their start and their stop from both happening.
@@ -64,10 +79,10 @@ def _add_caps(builder: ProgramBuilder, rules: Rules, switches: Switches, above: 
 
     overlap_mw = np.max([np.where(start.binds_until > stop.binds_until, 0, start.mw) for start in starts], axis=0)
     whole_starts = [room, *(start[:2] for start in starts), (np.maximum(stop.mw - overlap_mw, 0), stop.switch)]
-    builder.add_rows(can_move, [(1, above), (1, held), *whole_starts], upper=0)
+    builder.add_rows(can_move, [(1, offered), *whole_starts], upper=0)
 
     whole_stop = [room, stop[:2], *_starts_beside(starts, stop.binds_until, stop.mw)]
-    builder.add_rows(can_move & (overlap_mw > 0) & (stop.mw > 0), [(1, above), (1, held), *whole_stop], upper=0)
+    builder.add_rows(can_move & (overlap_mw > 0) & (stop.mw > 0), [(1, offered), *whole_stop], upper=0)
 
     # Reserve need not be given up until the last interval, so the descent caps output alone.
     last_stop = np.max([np.where(stop.mw > 0, stop.binds_until, 0) for stop in stops], axis=0)
@@ -109,7 +124,7 @@ def _cuts_before_a_stop(rules: Rules, stop: Ints) -> list[_Cut]:
         stop, at = later(stop, 1, ABSENT), at + 1
 
 
-def _add_ramps(builder: ProgramBuilder, rules: Rules, switches: Switches, above: Ints, held: Ints) -> None:
+def _add_ramps(builder: ProgramBuilder, rules: Rules, switches: Switches, above: Ints, offered: Ints) -> None:
     """Wherever a ramp can bind. A start or a stop swaps it for the start-up or shut-down limit."""
     on, start, stop = switches
     is_tied = rules.may_be_on & earlier(rules.may_be_on, 1, False)
@@ -117,7 +132,7 @@ def _add_ramps(builder: ProgramBuilder, rules: Rules, switches: Switches, above:
     lift_mw = rules.lower_mw - lower_before_mw
 
     rise_mw = rules.rise_mw - lift_mw
-    rising = [(1, above), (1, held), (-1, above_before), (-rise_mw, on)]
+    rising = [(1, offered), (-1, above_before), (-rise_mw, on)]
     on_starting = (rise_mw - (rules.start_mw - rules.lower_mw), start)
     builder.add_rows(is_tied & (rules.rise_mw < rules.upper_mw - lower_before_mw), [*rising, on_starting], upper=0)
 
@@ -163,23 +178,13 @@ def _add_steeper_costs(
     builder.add_rows(is_used, terms, upper=0)
 
 
-def _add_balance(builder: ProgramBuilder, problem: Problem, output: list[Term]) -> tuple[Ints, Ints]:
-    always, penalty = np.ones(len(problem.horizon), dtype=bool), problem.lost_load_cost * problem.horizon.hours
-    unserved, surplus = builder.add_columns(always, cost=penalty), builder.add_columns(always, cost=penalty)
-    needed_mw = problem.net_demand_mw + problem.losses.constant_mw
-    rows = builder.add_rows(always, [*output, (1, unserved), (-1, surplus)], lower=needed_mw, upper=needed_mw)
-    return rows, np.concatenate([unserved, surplus])
-
-
-def _add_reserve(builder: ProgramBuilder, problem: Problem, reserve: Reserve, on: Ints, held: Ints) -> Ints:
-    always = np.ones(len(problem.horizon), dtype=bool)
-    short = builder.add_columns(always, cost=reserve.shortfall_cost * problem.horizon.hours)
+def _add_largest_unit(builder: ProgramBuilder, problem: Problem, reserve: Reserve, on: Ints) -> Ints:
+    """Variables for how far the largest unit that is on raises the reserve required."""
     beyond_mw = (problem.upper_mw - reserve.required_mw[:, None]) * problem.fleet.is_kind("thermal")
     raises_it = reserve.covers_largest_unit & (beyond_mw > 0) & (on != ABSENT)
     raised = builder.add_columns(raises_it.any(axis=1))
     builder.add_rows(raises_it, [(beyond_mw, on), (-1, raised[:, None])], upper=0)
-    builder.add_rows(always, [(1, held), (1, short), (-1, raised)], lower=reserve.required_mw)
-    return short
+    return raised
 
 
 def _add_water(builder: ProgramBuilder, problem: Problem, water: WaterBudgets, output: list[Term]) -> None:
