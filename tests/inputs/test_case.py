@@ -74,6 +74,12 @@ def test_a_placeholder_for_tomorrow_does_not_block_today(tmp_path, placeholder):
     assert load_case(case_file).problem(MONDAY).demand_mw.tolist() == [80, 80, 80]
 
 
+def test_one_day_of_blocks_is_read_where_the_clocks_skip_midnight(tmp_path):
+    demand = "start,demand_mw\n" + "".join(f"2025-04-25 {hour}:00,80\n" for hour in ("01", "08", "16"))
+    case = load_case(write_case(tmp_path, timezone="Africa/Cairo", demand=demand))
+    assert case.whole_problem().horizon.hours.tolist() == [7, 8, 8]
+
+
 def test_a_typical_week_serves_any_date_by_weekday(tmp_path):
     case = load_case(write_case(tmp_path, list(range(50, 71)), extra='repeat = "weekly"'))
     sunday = date(2031, 6, 1)

@@ -3,11 +3,12 @@
 import numpy as np
 
 from ed_engine.inputs.reading.times.zones import clock_of, first_instant_of
-from ed_engine.model import Ints
+from ed_engine.model import Horizon, Ints
 from ed_engine.model.horizon import DAY_S, HOUR_S
 
 _COMMON_SHARE = 0.2
 _SHORTEST_RUN = 3
+_FEW_ROWS = 4
 
 
 def other_ends(at_s: Ints, written_s: Ints, timezone: str, marks_end: bool, default_s: int) -> tuple[Ints, int]:
@@ -15,6 +16,8 @@ def other_ends(at_s: Ints, written_s: Ints, timezone: str, marks_end: bool, defa
 
     `written_s` is what the file's clock showed. Long blocks are regular on a clock, and not in elapsed time.
     """
+    if not marks_end and (end_s := _ends_on_grid(at_s, timezone, default_s)) is not None:
+        return end_s, default_s
     sign = -1 if marks_end else 1  # end stamps are start stamps with time run backward
     at_s, written_s = at_s[::sign], written_s[::sign]
     elapsed_s = sign * np.diff(at_s)
@@ -44,6 +47,16 @@ def advanced(at_s: Ints, length_s: Ints, timezone: str) -> Ints:
         clock_s = np.where((before_s < clock_s) & (before_s % np.abs(length_s[long]) == 0), before_s, clock_s)
         end_s[long] = first_instant_of(clock_s + length_s[long], timezone)
     return end_s
+
+
+def _ends_on_grid(at_s: Ints, timezone: str, step_s: int) -> Ints | None:
+    """A clock change hides the step of a few rows, so those that start intervals in a row of the case's are these."""
+    if len(at_s) > _FEW_ROWS or at_s[-1] - at_s[0] > _FEW_ROWS * step_s or DAY_S % step_s:
+        return None
+    first, last = (clock_of(at_s[[0, -1]], timezone) // DAY_S).astype("datetime64[D]").tolist()
+    edges_s = Horizon.of_days(first, last, step_s, timezone).edges_s
+    following_s = edges_s[edges_s.searchsorted(at_s[0]) :][: len(at_s) + 1]
+    return following_s[1:] if np.array_equal(following_s[:-1], at_s) else None
 
 
 def _usual(spacing_s: Ints) -> int:
