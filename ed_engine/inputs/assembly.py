@@ -21,7 +21,8 @@ from ed_engine.model import (
     SolverSettings,
     State,
 )
-from ed_engine.model.penalty import ample_price
+from ed_engine.model.horizon import HOUR_S
+from ed_engine.model.penalty import default_lost_load_cost
 from ed_engine.model.tuning import Tuning
 
 _COMMITMENT_GAP, _COMMITMENT_TIME_LIMIT_S = 0.005, 600.0
@@ -157,4 +158,6 @@ def _solver_settings(settings: CaseSettings) -> SolverSettings:
 
 def lost_load_cost_of(sources: Sources, settings: CaseSettings, interval_count: int) -> float:
     units = sources.units
-    return settings.dispatch.lost_load_cost or ample_price(units.fleet, units.commitment, interval_count)
+    return settings.dispatch.lost_load_cost or default_lost_load_cost(
+        units.fleet, units.commitment, interval_count, sources.interval_s / HOUR_S
+    )

@@ -6,6 +6,7 @@ from time import monotonic
 import numpy as np
 
 from ed_engine.model import Commitment, Flags, Problem, Progress, Solution, relative_gap
+from ed_engine.model.penalty import ample_price
 from ed_engine.solvers.commitment.costs import CostLines, start_costs
 from ed_engine.solvers.commitment.formulation import formulate
 from ed_engine.solvers.commitment.merit_order import guess_by_merit
@@ -22,19 +23,51 @@ _LEAST_DISPATCH_S = 60.0  # cutting a dispatch short would save a moment, and co
 
 def solve_with_commitment(problem: Problem, progress: Progress | None = None) -> Solution:
     """The best schedule found within the gap or the time limit. Its bound holds for every plan."""
-    commitment, settings, fleet = problem.commitment, problem.settings, problem.fleet
+    commitment, limit_s = problem.commitment, problem.settings.time_limit_s
     assert commitment is not None
-    kept_back_s = min(_DISPATCH_S_PER_OUTPUT * problem.online.size, settings.time_limit_s / 3)
-    deadline = monotonic() + settings.time_limit_s - kept_back_s
-    rules = settle_rules(problem, commitment)
-    guess = guess_by_merit(problem, rules)
+    deadline = monotonic() + limit_s - min(_DISPATCH_S_PER_OUTPUT * problem.online.size, limit_s / 3)
+    progress = progress or (lambda *_: None)
+
+    # Huge penalties strain the solvers. Lower ones keep the bound valid, and change nothing unless they are paid.
+    mild = _with_mild_penalties(problem, commitment)
+    solution = _commit(mild, commitment, None, deadline, progress)
+    if _penalties(problem, solution) > _penalties(mild, solution):
+        return _commit(problem, commitment, solution, deadline, progress)
+    return solution
+
+
+def _with_mild_penalties(problem: Problem, commitment: Commitment) -> Problem:
+    price, reserve = ample_price(problem.fleet, commitment, len(problem.horizon)), problem.reserve
+    return replace(
+        problem,
+        lost_load_cost=min(problem.lost_load_cost, price),
+        reserve=reserve and replace(reserve, shortfall_cost=min(reserve.shortfall_cost, price / 10)),
+    )
+
+
+def _penalties(problem: Problem, solution: Solution) -> float:
+    per_h = problem.lost_load_cost * (solution.unserved_mw + solution.surplus_mw)
+    if problem.reserve and solution.reserve:
+        per_h = per_h + problem.reserve.shortfall_cost * solution.reserve.short_mw
+    return float(per_h @ problem.horizon.hours)
+
+
+def _commit(
+    problem: Problem, commitment: Commitment, earlier: Solution | None, deadline: float, progress: Progress
+) -> Solution:
+    """Search and dispatch, with finer cost lines each time until the gap is met. `earlier` lends its plan and bound."""
+    settings, fleet, rules = problem.settings, problem.fleet, settle_rules(problem, commitment)
+    guess, bound = guess_by_merit(problem, rules), -np.inf
+    if earlier:
+        guess = guess._replace(plan=earlier.online)
+        bound = bound if earlier.lower_bound is None else earlier.lower_bound
     curve_gap = settings.gap * _CURVE_SHARE * fleet.pieces.cost_quad.any()
     lines = CostLines.under(fleet, len(problem.horizon), curve_gap)
 
-    solutions, bound = list[Solution](), -np.inf
+    solutions = list[Solution]()
     while True:
         formulation = formulate(problem, commitment, rules, lines)
-        search = Search(problem, rules, formulation, settings.gap - curve_gap, deadline, progress or (lambda *_: None))
+        search = Search(problem, rules, formulation, settings.gap - curve_gap, deadline, progress)
         latest = _dispatch(problem, commitment, rules, search.run(guess, bound))
         solutions.append(latest)
         best, bound = min(solutions, key=lambda solution: solution.objective), search.lower_bound

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ed_engine import audit, solve
-from ed_engine.model import Commitment, Reserve, StartCost, State
+from ed_engine import audit, load_case, solve
+from ed_engine.model import Commitment, Reserve, SolverSettings, StartCost, State
 from tests.builders import make_fleet, make_problem
 
 LOW, HIGH = 50, 130  # A alone serves the first; the second needs 30 MW from B
@@ -115,3 +115,22 @@ def test_the_largest_unit_counts_with_its_whole_cap_just_before_it_stops():
 def test_a_unit_is_started_for_reserve_alone():
     problem = two_units([90], reserve=Reserve(np.array([30.0]), False, np.ones(2, bool), shortfall_cost=1e3))
     assert output_of_b(problem) == [20]
+
+
+def test_by_default_a_unit_is_started_for_even_a_sliver_of_load(tmp_path):
+    (tmp_path / "units.csv").write_text(
+        "unit,p_min_mw,p_max_mw,cost_linear,start_cost,initial_mw\nA,0,200,10,0,200\nB,20,400,30,8000,0\n"
+    )
+    (tmp_path / "demand.csv").write_text("start,demand_mw\n2025-01-06T00:00,200.1\n")
+    (tmp_path / "case.toml").write_text(
+        'name = "sliver"\ntimezone = "UTC"\ninterval = "15min"\n'
+        '[units]\nfile = "units.csv"\n[demand]\nfile = "demand.csv"\n[commitment]\n'
+    )
+    solution = solved(load_case(tmp_path / "case.toml").whole_problem())
+    assert solution.output_mw[0] == pytest.approx([180.1, 20])
+    assert solution.objective == solution.lower_bound == pytest.approx(8000 + (1801 + 600) / 4)
+
+
+def test_a_shortage_is_priced_at_the_problems_own_cost_even_with_no_time_left():
+    problem = two_units([200], b_mw=80, lost_load_cost=1e9, settings=SolverSettings(time_limit_s=1e-6))
+    assert solved(problem).objective == pytest.approx(1000 + 2400 + 20e9, abs=1)
