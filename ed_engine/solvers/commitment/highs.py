@@ -1,6 +1,11 @@
 """The little of HiGHS's interface that commitment needs."""
 
+import signal
+import threading
 import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
 
 import highspy
 import numpy as np
@@ -30,6 +35,40 @@ def run(highs: highspy.Highs, deadline: float) -> bool:
     highs.setOptionValue("time_limit", highs.getRunTime() + left_s)  # its clock runs on from one solve to the next
     highs.run()
     return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+
+def run_watched(
+    highs: highspy.Highs, deadline: float, on_solution: Callable[[Floats], None], is_enough: Callable[[float], bool]
+) -> None:
+    """Branch until the deadline, or until `is_enough` of the bound so far.
+
+    HiGHS swallows whatever is raised inside a callback, Ctrl-C included, so that is held here and raised afterwards.
+    """
+    raised: list[BaseException] = []
+
+    def holding_errors(call: Callable[..., object], *arguments: object) -> object:
+        try:
+            return call(*arguments)
+        except BaseException as error:
+            raised.append(error)
+            return None
+
+    def check(event: highspy.HighsCallbackEvent) -> None:
+        event.interrupt(bool(holding_errors(is_enough, event.data_out.mip_dual_bound) or raised))
+
+    def keep(event: highspy.HighsCallbackEvent) -> None:
+        holding_errors(on_solution, np.array(event.data_out.mip_solution))
+
+    highs.cbMipInterrupt.subscribe(check)
+    highs.cbMipImprovingSolution.subscribe(keep)
+    with ExitStack() as restore:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if callable(handler := signal.getsignal(number)) and threading.current_thread() is threading.main_thread():
+                restore.callback(signal.signal, number, handler)
+                signal.signal(number, partial(holding_errors, handler))
+        run(highs, deadline)
+    if raised:
+        raise raised[0]
 
 
 def values(highs: highspy.Highs) -> Floats:

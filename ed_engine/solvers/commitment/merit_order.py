@@ -7,6 +7,8 @@ import numpy as np
 from ed_engine.model import Flags, Floats, Problem
 from ed_engine.solvers.commitment.rules import Rules, later
 
+_SPARE = 0.05  # ramps keep some of the capacity that is on out of reach
+
 
 class Guess(NamedTuple):
     plan: Flags
@@ -28,8 +30,8 @@ def guess_by_merit(problem: Problem, rules: Rules) -> Guess:
     average_cost = fleet.cost_per_h(fleet.p_max_mw) / np.maximum(fleet.p_max_mw, 1e-9)
     order = np.argsort(average_cost, kind="stable")
     cheaper_mw = (np.cumsum(capacity_mw[:, order], axis=1) - capacity_mw[:, order])[:, np.argsort(order)]
-    is_needed = cheaper_mw < needed_mw[:, None]
-    price = np.where(is_needed, average_cost, average_cost.min()).max(axis=1)
+    is_needed = cheaper_mw < needed_mw[:, None] * (1 + _SPARE)
+    price = np.where(cheaper_mw < needed_mw[:, None], average_cost, average_cost.min()).max(axis=1)
     # A unit gives less in its first and last intervals, so it starts one early and stops one late.
     margin = later(is_needed, 1, False) | np.vstack([problem.start.output_mw > 0, is_needed[:-1]])
     return Guess(rules.plan_covering(is_needed | margin), price.clip(-problem.lost_load_cost, problem.lost_load_cost))

@@ -114,16 +114,12 @@ class Search:
         if self._values is not None:
             solver.setSolution(len(self._values), np.arange(len(self._values)), self._values)
 
-        def check(event: highspy.HighsCallbackEvent) -> None:
+        def is_enough(bound: float) -> bool:
             if is_whole:
-                self._raise_bound(event.data_out.mip_dual_bound)
-            event.interrupt(self._is_done())
+                self._raise_bound(bound)
+            return self._is_done()
 
-        solver.cbMipImprovingSolution.subscribe(
-            lambda event: self._keep_if_better(np.array(event.data_out.mip_solution))
-        )
-        solver.cbMipInterrupt.subscribe(check)
-        highs.run(solver, self._deadline)
+        highs.run_watched(solver, self._deadline, self._keep_if_better, is_enough)
         if solver.getSolution().value_valid:
             self._keep_if_better(highs.values(solver))
             if is_whole:

@@ -1,3 +1,4 @@
+import signal
 from dataclasses import replace
 
 import numpy as np
@@ -74,3 +75,18 @@ def test_windows_improve_a_plan_without_claiming_their_own_bounds(monkeypatch):
     by_windows = solve(problem)
     assert by_windows.objective == pytest.approx(direct.objective, rel=1e-5)
     assert direct.objective * (1 - 2e-5) <= by_windows.lower_bound <= direct.objective * (1 + 1e-8)
+
+
+def test_ctrl_c_during_branching_is_not_swallowed():
+    problem = random_problem(3, 1.0, units=4, intervals=8)
+    rules = settle_rules(problem, problem.commitment)
+    program = formulate(problem, problem.commitment, rules, CostLines.under(problem.fleet, 8, 1e-2)).program
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            highs.run_watched(
+                highs.load(program), np.inf, lambda _: signal.raise_signal(signal.SIGINT), lambda _: False
+            )
+        assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    finally:
+        signal.signal(signal.SIGINT, before)
