@@ -19,12 +19,11 @@ def demo(*, out: Path = Path("out"), prefect: bool = True) -> None:
     prefect
         Run through the Prefect flows.
     """
-    from ed_engine.pipeline.report import write_report
-
     from ed_engine.inputs.case import load_case
     from ed_engine.inputs.examples import DEFAULT_EXAMPLE, bundled
     from ed_engine.model.horizon import days_between
     from ed_engine.pipeline.day import DayAhead
+    from ed_engine.pipeline.report import write_report
     from ed_engine.pipeline.status import DayStatus, store_of
     from ed_engine.pipeline.summary import summarise_days
 
