@@ -74,7 +74,9 @@ def _write_sheet(sheet: Any, table: Table, rows: Sequence[int], cells: _Cells) -
         values, formats = column.cells(), column.formats
         for row in rows:
             if (value := values[row]) is not None and value == value:
-                cells.write(sheet, row + 1, at, value, (formats and formats[row]) or column.format, "body")
+                cells.write(
+                    sheet, row + 1, at, value, formats[row] if formats and formats[row] else column.format, "body"
+                )
                 if isinstance(value, str) and len(value) > _WIDEST:  # not every spreadsheet fits a row to its text
                     sheet.set_row(row + 1, _LINE_PT * (len(value) // _WIDEST + 1))
         if table.has_total:

@@ -32,9 +32,8 @@ def assert_readers_see_whole_files(store):
         assert {path.name for path in files} <= {"part-0.parquet"}
         if files:
             assert len(pd.read_parquet(store / table)) == rows_per_day * len(files)
-            assert duckdb.sql(f"select count(*) from '{store / table}/*/*.parquet'").fetchone() == (
-                rows_per_day * len(files),
-            )
+            rows = duckdb.sql(f"select run_id from '{store / table}/*/*.parquet'").fetchall()
+            assert len(rows) == rows_per_day * len(files)
 
 
 @pytest.mark.parametrize("fault", ["kill", "full disk"])

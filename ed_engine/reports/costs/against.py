@@ -45,12 +45,13 @@ class Side(NamedTuple):
     def add(
         self, days: Any, hours: Floats, names: Sequence[str], output_mw: Floats, cost: Floats, **mw: Floats
     ) -> None:
-        for totals, keys, values in (
+        additions: tuple[tuple[dict[Any, float], Any, Floats], ...] = (
             (self.cost_by_day, days.tolist(), cost.sum(axis=1)),
             (self.cost_by_plant, names, cost.sum(axis=0)),
             (self.energy_by_plant_mwh, names, hours @ output_mw),
             (self.energy_mwh, mw, np.array([hours @ values for values in mw.values()])),
-        ):
+        )
+        for totals, keys, values in additions:
             for key, value in zip(keys, values.tolist(), strict=True):
                 totals[key] = totals.get(key, 0.0) + value
 

@@ -93,7 +93,7 @@ def _unbalanced(ledger: Ledger) -> Iterator[Notice]:
         if cause == "minimum output":
             hydro = "fixed hydro plus " if ledger.output_mw[power_mw > 0][:, ledger.is_fixed_hydro].any() else ""
             because = f"demand and losses lie below {hydro}the fleet's minimum output"
-        energy = amount(power_mw @ ledger.hours, "MWh")
+        energy = amount(float(power_mw @ ledger.hours), "MWh")
         text = f"{energy} is {state} in {_how_often(ledger, power_mw > 0)}, because {because}."
         yield Notice("bad", text, _spells(ledger, power_mw, state, lambda t: ledger["cause_detail"][t]))
 

@@ -32,7 +32,7 @@ def merit_order(ledger: Ledger) -> Ints:
 def plant_groups(ledger: Ledger) -> list[Group]:
     """From the bottom of the stack: hydro, renewables, then thermal units from the cheapest."""
     order, groups = merit_order(ledger), []
-    is_used = ledger.output_mw.any(axis=0) | ledger.cost.any(axis=0)
+    is_used = np.asarray(ledger.output_mw.any(axis=0) | ledger.cost.any(axis=0))
     for kind, most in _MOST_APART.items():
         plants = order[(ledger.kinds[order] == kind) & is_used[order]]
         if len(plants) <= most:

@@ -74,7 +74,7 @@ def _reserve_text(ledger: Ledger) -> str:
 
 
 def _has_reserve_price(ledger: Ledger) -> Flags:
-    return (ledger["reserve_price"] >= _LEAST_PRICE) & (ledger["reserve_short_mw"] == 0)
+    return np.asarray((ledger["reserve_price"] >= _LEAST_PRICE) & (ledger["reserve_short_mw"] == 0))
 
 
 def _reserve_charts(periods: Periods, prices: Prices) -> Iterator[Chart]:

@@ -42,15 +42,15 @@ class Prices:
         ledger = self.ledger
         top_value = np.fmax.reduce(ledger.by_day["top_value_per_mwh"], axis=1)
         is_short = np.array([record.is_short for record in ledger.records])
-        return (
-            np.logical_or.reduceat(self.is_penalty, ledger.first_of_day) | is_short | (top_value >= self.penalty_from)
-        )
+        has_penalty_price = np.logical_or.reduceat(self.is_penalty, ledger.first_of_day)
+        return np.asarray(has_penalty_price | is_short | (top_value >= self.penalty_from))
 
     @cached_property
     def penalty_from(self) -> Floats:
         """By day, the price that no fuel explains. By default a reserve shortfall costs a tenth of lost load."""
         lost_load_cost = np.array([record.lost_load_cost for record in self.ledger.records])
-        return np.maximum(lost_load_cost / (20 if self.ledger["reserve_required_mw"].any() else 2), 2 * self._dearest)
+        share = 1 / 20 if self.ledger["reserve_required_mw"].any() else 1 / 2
+        return np.asarray(np.maximum(lost_load_cost * share, 2 * self._dearest))
 
     @cached_property
     def median(self) -> float:

@@ -34,7 +34,7 @@ def worth_table(ledger: Ledger, on_penalty_day: Flags) -> Table:
         *(Column(heading(name, ledger.currency), saving[rows], MONEY) for name, saving in savings.items()),
         *(Column(name, (ledger.hours @ ledger.held_by(*held) * can_ramp)[rows], MW) for name, held in limits.items()),
     ]
-    return Table("What one more MW would have saved", columns, _caption(ledger, has_values, penalty_days))
+    return Table("What one more MW would have saved", columns, _caption(ledger, np.asarray(has_values), penalty_days))
 
 
 def _rows(ledger: Ledger, savings: Floats) -> tuple[list[str], list[int]]:
