@@ -15,6 +15,7 @@ from ed_engine.pipeline.cluster import CONNECT_S, DaskWorkers, connected
 from ed_engine.pipeline.progress import logged_days, logged_progress
 from ed_engine.pipeline.status import store_of
 from ed_engine.pipeline.summary import summarise_backfill
+from ed_engine.pipeline.workers import start_workers
 from flows.outcome import FLOW_OPTIONS, finish
 
 
@@ -52,17 +53,18 @@ def backfill(
         method: By default the case's.
     """
     case = load_case(case_file).with_method(method)
-    result = steps.backfill(
-        case,
-        store_of(case, store),
-        start,
-        end,
-        force=force,
-        workers=steps.choose_workers(workers, dask, _dask_tasks),
-        settle=settle,
-        on_day=logged_days(start, end),
-        progress=logged_progress(),
-    )
+    with start_workers(workers, dask, _dask_tasks) as team:
+        result = steps.backfill(
+            case,
+            store_of(case, store),
+            start,
+            end,
+            force=force,
+            workers=team,
+            settle=settle,
+            on_day=logged_days(start, end),
+            progress=logged_progress(),
+        )
     is_short = any(day.short for day in result.days)
     return finish(result, summarise_backfill(result), is_short=is_short, case_file=case.path)
 

@@ -7,39 +7,28 @@ through the days in order, and solves again each draft whose guess was wrong. So
 import logging
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Protocol
 
 from ed_engine.inputs.case import Case
 from ed_engine.inputs.describe import warnings_of
-from ed_engine.model import InputError, Progress
+from ed_engine.model import Progress
 from ed_engine.model.horizon import DAY_S, ONE_DAY, days_between
 from ed_engine.pipeline.block import Drafts, Order
-from ed_engine.pipeline.cluster import DaskWorkers
 from ed_engine.pipeline.dispatch import audit_run, dispatch
 from ed_engine.pipeline.ingest import job_for
 from ed_engine.pipeline.job import Job
-from ed_engine.pipeline.processes import ProcessWorkers
 from ed_engine.pipeline.status import DayStatus
 from ed_engine.pipeline.stored import end_of_day_before, whole_run
+from ed_engine.pipeline.workers import Workers
 from ed_engine.solvers.support import refuse_unsupported
 from ed_engine.store import RunRecord, Store, StoreWriter
 
-_MOST_WORKERS = 61  # the most that Windows allows in a pool
 _LONGEST_BLOCK_DAYS = 28
+_CLOSING_BLOCK_DAYS = 10
 _UNIT_INTERVALS_PER_BLOCK = 1_000_000
 
 log = logging.getLogger(__name__)
-
-
-class Workers(Protocol):
-    @property
-    def count(self) -> int: ...
-
-    def submit(self, orders: list[Order]) -> Callable[[], Drafts]:
-        """Start drafting. The result waits for the drafts, and is empty if the worker was lost."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,16 +114,6 @@ class Walk:
         return orders
 
 
-def choose_workers(
-    count: int, dask: str | None, connect: Callable[[str], AbstractContextManager[Workers]] = DaskWorkers.at
-) -> AbstractContextManager[Workers] | None:
-    if not 1 <= count <= _MOST_WORKERS:
-        raise InputError(f"--workers is {count}. Use from 1 to {_MOST_WORKERS} processes, or --dask for more.")
-    if dask and count > 1:
-        raise InputError("--workers and --dask both say where to solve. Give one of them.")
-    return connect(dask) if dask else ProcessWorkers.started(count) if count > 1 else None
-
-
 def check_backfill(case: Case, first: date, last: date) -> None:
     """Refuse now, before anything is written, what would stop the backfill half way."""
     refuse_unsupported(case.check_inputs(first, last).problem)
@@ -150,19 +129,19 @@ def backfill(
     last: date,
     *,
     force: bool = False,
-    workers: AbstractContextManager[Workers] | None = None,
+    workers: Workers | None = None,
     settle: Callable[[Walk, Block], None] = Walk.settle,
     on_day: Callable[[date], None] | None = None,
     progress: Progress | None = None,
 ) -> BackfillResult:
     check_backfill(case, first, last)
-    with workers or nullcontext() as team, StoreWriter.open(store, case.name, case.timezone) as writer:
+    with StoreWriter.open(store, case.name, case.timezone) as writer:
         walk = Walk(case, writer, first, force=force, on_day=on_day, progress=progress)
         # Only a few blocks are under way at once, which keeps memory flat however long the range.
         under_way: deque[Block] = deque()
-        for days in _blocks(case, days_between(first, last), team.count if team else 1):
-            under_way.append(walk.plan(days, team))
-            if len(under_way) > (2 * team.count if team else 0):
+        for days in _blocks(case, days_between(first, last), workers.count if workers else 1):
+            under_way.append(walk.plan(days, workers))
+            if len(under_way) > (2 * workers.count if workers else 0):
                 settle(walk, under_way.popleft())
         while under_way:
             settle(walk, under_way.popleft())
@@ -175,4 +154,8 @@ def _blocks(case: Case, days: list[date], worker_count: int) -> Iterator[list[da
     longest = max(1, min(_LONGEST_BLOCK_DAYS, _UNIT_INTERVALS_PER_BLOCK // per_day))
     count = min(-(-len(days) // (longest * worker_count)) * worker_count, len(days))
     for index in range(count):
-        yield days[index * len(days) // count : (index + 1) * len(days) // count]
+        block = days[index * len(days) // count : (index + 1) * len(days) // count]
+        # Workers drift apart over a long range, and short blocks at its end let them finish together.
+        is_tapered = 1 < worker_count < count <= index + worker_count
+        length = _CLOSING_BLOCK_DAYS if is_tapered else len(block)
+        yield from (block[first : first + length] for first in range(0, len(block), length))

@@ -1,5 +1,6 @@
 """Processes on this machine that draft the blocks of a backfill."""
 
+import gc
 import logging
 import multiprocessing
 import os
@@ -9,8 +10,11 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-from ed_engine.pipeline.block import Drafts, Order, draft_block
+if TYPE_CHECKING:
+    from ed_engine.pipeline.block import Drafts, Order
 
 log = logging.getLogger(__name__)
 
@@ -33,15 +37,18 @@ class ProcessWorkers:
                 process.terminate()
             workers._pool.shutdown(cancel_futures=True)
 
-    def submit(self, orders: list[Order]) -> Callable[[], Drafts]:
+    def submit(self, orders: "list[Order]") -> "Callable[[], Drafts]":
+        from ed_engine.pipeline.block import draft_block
+
         try:
             future = self._pool.submit(draft_block, orders)
         except BrokenProcessPool:
+            log.warning("A worker was lost, so the workers are started again.")
             self._pool.shutdown()
             self._pool = self._new_pool()
             future = self._pool.submit(draft_block, orders)
 
-        def drafts() -> Drafts:
+        def drafts() -> "Drafts":
             try:
                 return future.result()
             except BrokenProcessPool:
@@ -52,7 +59,10 @@ class ProcessWorkers:
 
     def _new_pool(self) -> ProcessPoolExecutor:
         # A forked child would inherit the store's lock, and keep it after its parent was killed.
-        return ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _prepare_worker)
+        pool = ProcessPoolExecutor(self.count, multiprocessing.get_context("spawn"), _prepare_worker)
+        for _ in range(self.count):
+            pool.submit(int)  # a pool starts a process only when it has something to do
+        return pool
 
 
 def _prepare_worker() -> None:
@@ -63,6 +73,8 @@ def _prepare_worker() -> None:
     threadpool_limits(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    gc.set_threshold(50_000)  # or it would search the imports for garbage again and again
+    import_module("ed_engine.pipeline.block")
 
 
 def _end_with_parent() -> None:

@@ -4,6 +4,8 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from ed_engine.pipeline.progress import logged_days, logged_progress
+from ed_engine.pipeline.workers import start_workers
 from flows.cli.options import DONE, UNBALANCED, CaseFile, FirstDay, Force, LastDay, Method, StoreFolder, UsePrefect
 from flows.cli.orchestration import prefect_if_wanted
 from flows.cli.terminal import print_summary, show
@@ -30,33 +32,26 @@ def backfill(
     dask
         The address of a Dask scheduler to solve on instead, such as tcp://127.0.0.1:8786.
     """
-    from ed_engine.inputs.case import load_case
-    from ed_engine.inputs.case_file import find_case_file
-    from ed_engine.pipeline import backfill as steps
-    from ed_engine.pipeline.progress import logged_days, logged_progress
-    from ed_engine.pipeline.status import store_of
-    from ed_engine.pipeline.summary import summarise_backfill
-
     assert start is not None
     assert end is not None
-    case_file = find_case_file(case)
-    with prefect_if_wanted(prefect, case_file) as as_flow:
+    with prefect_if_wanted(prefect, case) as as_flow:
         if as_flow:
             from flows.backfill import backfill as backfill_flow
 
-            result = backfill_flow(str(case_file), start, end, str(out) if out else None, workers, dask, force, method)
+            result = backfill_flow(str(case), start, end, str(out) if out else None, workers, dask, force, method)
         else:
-            loaded = load_case(case_file).with_method(method)
-            result = steps.backfill(
-                loaded,
-                store_of(loaded, out),
-                start,
-                end,
-                force=force,
-                workers=steps.choose_workers(workers, dask),
-                on_day=logged_days(start, end),
-                progress=logged_progress(),
-            )
+            with start_workers(workers, dask) as team:
+                from ed_engine.inputs.case import load_case
+                from ed_engine.pipeline import backfill as steps
+                from ed_engine.pipeline.status import store_of
+
+                loaded = load_case(case).with_method(method)
+                store, on_day = store_of(loaded, out), logged_days(start, end)
+                result = steps.backfill(
+                    loaded, store, start, end, force=force, workers=team, on_day=on_day, progress=logged_progress()
+                )
+    from ed_engine.pipeline.summary import summarise_backfill
+
     print_summary(summarise_backfill(result))
     show(f"Files: {result.store.root / 'schedule'} and {result.store.root / 'intervals'}")
     return UNBALANCED if any(day.unserved_mwh or day.surplus_mwh for day in result.days) else DONE

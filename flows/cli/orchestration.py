@@ -22,9 +22,9 @@ def prefect_if_wanted(wanted: bool | None, case_file: Path) -> Iterator[bool]:
     from flows.server.embedded import embedded_server, why_unreachable
 
     if not url:
-        from ed_engine.inputs.case_file import read_settings
+        from ed_engine.inputs.case_file import find_case_file, read_settings
 
-        read_settings(case_file)  # a mistake there need not wait for a server
+        read_settings(find_case_file(case_file))  # a mistake there need not wait for a server
         say("Starting a temporary Prefect server on loopback. This takes a while; --no-prefect does without it.")
         with embedded_server():
             yield True

@@ -27,12 +27,8 @@ def standing(case_file, last=10):
 class InProcess:
     count = 4
 
-    def __enter__(self):
+    def __init__(self):
         self.drafted = []
-        return self
-
-    def __exit__(self, *error):
-        return False
 
     def submit(self, orders):
         self.drafted += [order.day for order in orders]

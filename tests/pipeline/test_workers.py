@@ -11,6 +11,7 @@ from benchmarks.cases import write_case as write_random_case
 from ed_engine import load_case
 from ed_engine.pipeline.backfill import backfill
 from ed_engine.pipeline.outside import check_schedule
+from ed_engine.pipeline.workers import start_workers
 from ed_engine.store import Store
 from tests.case_files import day, outputs_mw, start_command, wait_for
 from tests.dask_cluster import dask_cluster
@@ -52,6 +53,24 @@ def test_a_killed_pool_worker_costs_no_day(case, tmp_path):
     process = start_backfill(case, tmp_path, "--workers", 2)
     wait_for(lambda: pool_of(process))[0].kill()
     assert "A worker was lost" in assert_same_as_serial(process, case, tmp_path)
+
+
+def test_the_days_that_a_killed_worker_held_are_solved_by_the_parent(case, tmp_path, caplog):
+    others = pool_of(psutil.Process())
+    with start_workers(2, None) as workers:
+        held = wait_for(lambda: len(pool := set(pool_of(psutil.Process())) - set(others)) == 2 and pool)
+        for worker in held:
+            worker.suspend()
+
+        def kill_and_settle(walk, block):
+            while held:
+                with suppress(psutil.NoSuchProcess):
+                    held.pop().kill()
+            walk.settle(block)
+
+        backfill(case, Store(tmp_path), day(1), day(DAYS), workers=workers, settle=kill_and_settle)
+    assert "are solved here instead" in caplog.text
+    assert outputs_mw(tmp_path).to_numpy() == pytest.approx(outputs_mw(case.path.parent / "serial").to_numpy())
 
 
 def test_workers_end_with_a_parent_that_is_killed(case, tmp_path):
