@@ -11,7 +11,7 @@ from ed_engine.inputs.reading.remarks import Remarks, counted, duration
 from ed_engine.inputs.reading.series import has_value
 from ed_engine.inputs.reading.times.placing import place
 from ed_engine.inputs.reading.times.readings import Readings
-from ed_engine.inputs.reading.times.steps import advanced, other_ends
+from ed_engine.inputs.reading.times.steps import advanced, other_ends, without_stray_seconds
 from ed_engine.inputs.reading.times.zones import clock_label, clock_of, first_instant_of
 from ed_engine.model import Flags, Floats, InputError, Ints
 from ed_engine.model.horizon import DAY_S, HOUR_S
@@ -57,6 +57,9 @@ def line_up(
     if readings.length_s is None and readings.end_s is None:
         kept = _without_alternate_blanks(at_s, table, remarks)
         at_s, first, table, is_given = at_s[kept], first[kept], table[kept], is_given[kept]
+        stamped_s, at_s = at_s, without_stray_seconds(at_s)
+        if stray_s := int(np.abs(stamped_s - at_s).max()):
+            remarks.note(f"Stamps that lie up to {stray_s} s off a five-minute mark are taken as on it.")
         marks_end = bool(readings.marks_end)
         other_s, step_s = other_ends(at_s, readings.clock_s[rows[first]], readings.timezone, marks_end, default_s)
         if readings.marks_end is None:

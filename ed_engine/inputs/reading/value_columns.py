@@ -36,7 +36,7 @@ class ValueColumns:
 def choose_values(
     frame: Frame, taken: Sequence[Field], options: SeriesOptions, quantity: str | None, remarks: Remarks
 ) -> ValueColumns:
-    named = _named(frame, options.column, remarks.setting("column"))
+    named = _named(_without_text_namesakes(frame), options.column, remarks.setting("column"))
     summed = _named(frame, options.sum_over, remarks.setting("sum_over"))
     if len(summed) > 1 and not named and all(field.kind is Kind.NUMBER for field in summed):
         named, summed = summed, []
@@ -82,6 +82,12 @@ def _named(frame: Frame, setting: str | tuple[str, ...] | None, name: str) -> li
     if len(names) == 1 and "," in names[0] and not frame.matching(names[0]):
         names = tuple(part.strip() for part in names[0].split(","))
     return list(dict.fromkeys(frame.named(heading, name) for heading in names))
+
+
+def _without_text_namesakes(frame: Frame) -> Frame:
+    """A report may repeat its own name down a column, under the very heading that its values have."""
+    numbered = {field.heading for field in frame.fields if field.kind is Kind.NUMBER}
+    return frame.without(field for field in frame.fields if field.heading in numbered and not _is_numeric(field))
 
 
 def _may_be_quantity(field: Field, frame: Frame, quantity: str) -> bool:

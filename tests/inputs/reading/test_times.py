@@ -294,3 +294,18 @@ def test_negative_offsets_across_a_clock_change_are_no_ranges(tmp_path, zone, ho
     starts = [first + timedelta(hours=hours * row) for row in range(96 // hours)]
     series = read(tidy(tmp_path, [start.isoformat(mark, precision) for start in starts], "start"), zone)
     assert series.start_s.tolist() == [start.timestamp() for start in starts]
+
+
+def test_a_loggers_stray_seconds_leave_no_gaps_and_hide_none(tmp_path):
+    stamps = ["00:00:33", "00:05:01", "00:10:48", "00:14:58", "00:25:02", "00:30:34"]
+    path = write(tmp_path, ["time,demand", *(f"2025-01-06 {stamp},{100 + row}" for row, stamp in enumerate(stamps))])
+    series = read(path)
+    before, after = regular("2025-01-06 00:00", [100, 101, 102, 103], 5), regular("2025-01-06 00:25", [104, 105], 5)
+    assert rows_of(series) == before + after
+    assert "up to 48 s off" in " ".join(series.understood)
+
+
+def test_a_row_lasts_until_a_reading_that_was_taken_late(tmp_path):
+    stamps = ["00:00", "01:00", "02:07", "03:00", "04:00", "06:00"]
+    path = write(tmp_path, ["time,demand", *(f"2025-01-06 {stamp},100" for stamp in stamps)])
+    assert [minutes for _, minutes, _ in rows_of(read(path))] == [60, 67, 53, 60, 60, 60]

@@ -188,3 +188,11 @@ def test_daily_energy_is_read_as_it_stands(tmp_path):
     path = write(tmp_path, ["date,A,B (GWh)", "2025-01-13,2400,1.2"])
     assert read(path, quantity="energy").values.tolist() == [[2400, 1200]]
     assert "one row of MWh a day" in refusal(hourly(tmp_path, "A", 1, 2), quantity="energy")
+
+
+def test_of_two_columns_with_one_heading_the_setting_names_the_one_with_numbers(tmp_path):
+    rows = [f"LOAD,2025-01-06 0{hour}:00,{100 + hour},90" for hour in range(3)]
+    series = read(write(tmp_path, ["LOAD,start,LOAD,FORECAST", *rows]), column="LOAD")
+    assert series.values[:, 0].tolist() == [100, 101, 102]
+    rows = [f"80,2025-01-06 0{hour}:00,{100 + hour}" for hour in range(3)]
+    assert "which fits" in refusal(write(tmp_path, ["LOAD,start,LOAD", *rows]), column="LOAD")

@@ -9,6 +9,20 @@ from ed_engine.model.horizon import DAY_S, HOUR_S
 _COMMON_SHARE = 0.2
 _SHORTEST_RUN = 3
 _FEW_ROWS = 4
+_MARK_S = 300
+_MOST_JITTER_S = 900
+
+
+def without_stray_seconds(at_s: Ints) -> Ints:
+    """A logger stamps each sample a few seconds off its five-minute mark. Sorted stamps stay sorted and distinct."""
+    if not (at_s % 60).any():
+        return at_s
+    mark_s = (at_s + _MARK_S // 2) // _MARK_S * _MARK_S
+    is_near = np.abs(at_s - mark_s) < 60
+    if is_near.mean() < 0.9:
+        return at_s
+    is_distinct = np.diff(mark_s) > 0
+    return np.where(is_near & np.append(is_distinct, True) & np.append(True, is_distinct), mark_s, at_s)
 
 
 def other_ends(at_s: Ints, written_s: Ints, timezone: str, marks_end: bool, default_s: int) -> tuple[Ints, int]:
@@ -31,7 +45,7 @@ def other_ends(at_s: Ints, written_s: Ints, timezone: str, marks_end: bool, defa
     step_s = min(_usual(spacing_s), DAY_S) if len(spacing_s) else default_s
     length_s = _local_steps(spacing_s, step_s)
     end_s = advanced(at_s, sign * length_s, timezone) if is_on_clock else at_s + sign * length_s
-    jitter_s = np.minimum(length_s[:-1] // 10, 60)
+    jitter_s = np.minimum(length_s[:-1] // 4, _MOST_JITTER_S)
     reaches_next = np.minimum(spacing_s, elapsed_s) <= length_s[:-1] + jitter_s
     end_s[:-1] = np.where(reaches_next | (sign * end_s[:-1] > sign * at_s[1:]), at_s[1:], end_s[:-1])
     return end_s[::sign], step_s
