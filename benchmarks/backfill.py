@@ -18,7 +18,7 @@ from ed_engine import load_case
 from ed_engine.pipeline.backfill import backfill
 from ed_engine.store import Store
 
-UNITS, YEAR, REPEATS = 140, 365, 3
+UNITS, YEAR, REPEATS = 140, 365, 5
 
 
 def in_process(case_file: Path, days: int) -> tuple[float, float, float]:

@@ -68,9 +68,9 @@ def bare_piqp(fleet: Fleet, demand_mw: np.ndarray) -> Run:
 
 
 def seconds(run: Run) -> float:
-    started = time.process_time()
+    started = time.perf_counter()
     run()
-    return time.process_time() - started
+    return time.perf_counter() - started
 
 
 def side_by_side(pairs: list[tuple[Run, Run]]) -> str:

@@ -31,7 +31,7 @@ def figures(results: list[Result]) -> str:
     gaps = [relative_gap(result.objective, result.lower_bound) for result in results]
     gap = "" if None in gaps or costs[-1] == math.inf else f"{statistics.median(gaps):.1e}"
     seconds = statistics.median(result.seconds for result in results)
-    return f"{statistics.median(costs):,.2f} | {costs[0]:,.2f} | {costs[-1]:,.2f} | {gap} | {seconds:.2f}"
+    return f"{statistics.median(costs):,.2f} | {costs[0]:,.2f} | {costs[-1]:,.2f} | {gap} | {seconds:.3f}"
 
 
 def main() -> None:
