@@ -1,0 +1,62 @@
+"""The manual stays whole as the product changes."""
+
+import re
+from pathlib import Path
+from typing import get_args
+
+import pytest
+from pydantic import BaseModel
+
+from ed_engine.audit.explain.binding import LIMITS
+from ed_engine.inputs.examples import example_names
+from ed_engine.inputs.settings import CaseSettings
+from ed_engine.inputs.unit_columns import UNIT_COLUMNS
+from ed_engine.store import RunRecord
+from ed_engine.store.schemas import intervals_schema, schedule_schema
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text_of(*names):
+    return "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in names)
+
+
+def unmentioned(names, text):
+    return sorted(set(names) - set(re.findall(r"\w+", text)))
+
+
+def keys_of(model):
+    for name, field in model.model_fields.items():
+        yield name
+        for member in (field.annotation, *get_args(field.annotation)):
+            if isinstance(member, type) and issubclass(member, BaseModel):
+                yield from keys_of(member)
+
+
+def test_every_key_column_and_example_is_documented():
+    names = [*keys_of(CaseSettings), *(column.name for column in UNIT_COLUMNS), *example_names()]
+    assert unmentioned(names, text_of("case-file.md", "files.md", "network.md", "papers.md")) == []
+
+
+def test_every_output_is_documented():
+    names = [*schedule_schema("UTC").names, *intervals_schema("UTC").names, *RunRecord.__annotations__, *LIMITS]
+    assert unmentioned(names, text_of("outputs.md")) == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.is_file(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch, command):
+    monkeypatch.chdir(tmp_path)
+    command("init", "nigeria")
+    names = {}
+    exec(re.findall(r"```python\n(.*?)```", text_of("outputs.md"), re.DOTALL)[-1], names)
+    assert names["proof"].gap < 1e-6
