@@ -1,6 +1,5 @@
 """Processes on this machine that draft the blocks of a backfill."""
 
-import gc
 import logging
 import multiprocessing
 import os
@@ -10,11 +9,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from importlib import import_module
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from ed_engine.pipeline.block import Drafts, Order
+from ed_engine.pipeline.block import Drafts, Order, draft_block
 
 log = logging.getLogger(__name__)
 
@@ -37,9 +33,7 @@ class ProcessWorkers:
                 process.terminate()
             workers._pool.shutdown(cancel_futures=True)
 
-    def submit(self, orders: "list[Order]") -> "Callable[[], Drafts]":
-        from ed_engine.pipeline.block import draft_block
-
+    def submit(self, orders: list[Order]) -> Callable[[], Drafts]:
         try:
             future = self._pool.submit(draft_block, orders)
         except BrokenProcessPool:
@@ -48,7 +42,7 @@ class ProcessWorkers:
             self._pool = self._new_pool()
             future = self._pool.submit(draft_block, orders)
 
-        def drafts() -> "Drafts":
+        def drafts() -> Drafts:
             try:
                 return future.result()
             except BrokenProcessPool:
@@ -73,8 +67,6 @@ def _prepare_worker() -> None:
     threadpool_limits(1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    gc.set_threshold(50_000)  # or it would search the imports for garbage again and again
-    import_module("ed_engine.pipeline.block")
 
 
 def _end_with_parent() -> None:

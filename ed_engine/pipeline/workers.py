@@ -1,14 +1,13 @@
-"""Where the blocks of a backfill are drafted. It imports little, so that workers can start before their parent has."""
+"""Where the blocks of a backfill are drafted."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 from ed_engine.model import InputError
+from ed_engine.pipeline.block import Drafts, Order
+from ed_engine.pipeline.cluster import DaskWorkers
 from ed_engine.pipeline.processes import ProcessWorkers
-
-if TYPE_CHECKING:
-    from ed_engine.pipeline.block import Drafts, Order
 
 _MOST_PROCESSES = 61  # the most that Windows allows in a pool
 
@@ -17,12 +16,12 @@ class Workers(Protocol):
     @property
     def count(self) -> int: ...
 
-    def submit(self, orders: "list[Order]") -> "Callable[[], Drafts]":
+    def submit(self, orders: list[Order]) -> Callable[[], Drafts]:
         """Start drafting. The result waits for the drafts, and is empty if the worker was lost."""
 
 
 def start_workers(
-    count: int, dask: str | None, connect: Callable[[str], AbstractContextManager[Workers]] | None = None
+    count: int, dask: str | None, connect: Callable[[str], AbstractContextManager[Workers]] = DaskWorkers.at
 ) -> AbstractContextManager[Workers | None]:
     """None stands for solving in this process."""
     if not 1 <= count <= _MOST_PROCESSES:
@@ -30,7 +29,5 @@ def start_workers(
     if dask and count > 1:
         raise InputError("--workers and --dask both say where to solve. Give one of them.")
     if dask:
-        from ed_engine.pipeline.cluster import DaskWorkers
-
-        return (connect or DaskWorkers.at)(dask)
+        return connect(dask)
     return ProcessWorkers.started(count) if count > 1 else nullcontext()

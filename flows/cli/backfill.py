@@ -4,8 +4,6 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from ed_engine.pipeline.progress import logged_days, logged_progress
-from ed_engine.pipeline.workers import start_workers
 from flows.cli.options import DONE, UNBALANCED, CaseFile, FirstDay, Force, LastDay, Method, StoreFolder, UsePrefect
 from flows.cli.orchestration import prefect_if_wanted
 from flows.cli.terminal import print_summary, show
@@ -32,17 +30,23 @@ def backfill(
     dask
         The address of a Dask scheduler to solve on instead, such as tcp://127.0.0.1:8786.
     """
+    from ed_engine.pipeline.workers import start_workers
+
     assert start is not None
     assert end is not None
     with prefect_if_wanted(prefect, case) as as_flow:
         if as_flow:
+            from ed_engine.inputs.case_file import find_case_file
             from flows.backfill import backfill as backfill_flow
 
-            result = backfill_flow(str(case), start, end, str(out) if out else None, workers, dask, force, method)
+            case_file = find_case_file(case)
+            result = backfill_flow(str(case_file), start, end, str(out) if out else None, workers, dask, force, method)
         else:
             with start_workers(workers, dask) as team:
+                # These imports are slow, and the workers start up meanwhile.
                 from ed_engine.inputs.case import load_case
                 from ed_engine.pipeline import backfill as steps
+                from ed_engine.pipeline.progress import logged_days, logged_progress
                 from ed_engine.pipeline.status import store_of
 
                 loaded = load_case(case).with_method(method)
