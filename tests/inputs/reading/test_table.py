@@ -1,3 +1,6 @@
+from pathlib import Path
+from zipfile import ZipFile
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -154,6 +157,27 @@ def test_a_workbooks_numbers_are_never_in_doubt(tmp_path):
 def test_a_workbooks_error_or_bare_formula_is_not_a_blank(tmp_path, cell):
     with pytest.raises(InputError, match=f'row 2: under ramp_up_mw_per_h, "{cell}"'):
         read_table(workbook(tmp_path, Fleet=[["unit", "Pmax", "ramp up"], ["A", 100, cell]]), UNITS)
+
+
+@pytest.mark.parametrize("name", ["error_cells.xls", "error_cells.ods"])
+def test_an_error_is_not_a_blank_in_other_workbooks(name):
+    """Saved by LibreOffice. Both sheets hold the same units, and a blank and an empty formula among their ramps."""
+    path = Path(__file__).with_name(name)
+    with pytest.raises(InputError) as refusal:
+        read_table(path, UNITS, sheet="Faulty")
+    assert 'row 3: under ramp_up_mw_per_h, "#DIV/0!"' in str(refusal.value)
+    assert 'row 7: under min_up_h, "#N/A"' in str(refusal.value)
+    np.testing.assert_equal(read_table(path, UNITS, sheet="Sound").numbers("ramp_up_mw_per_h"), [np.nan, 25, np.nan, 9])
+
+
+def test_an_error_that_an_ods_stores_as_zero_is_refused(tmp_path):
+    marked = b'office:value-type="string" office:string-value="" calcext:value-type="error"'
+    with ZipFile(Path(__file__).with_name("error_cells.ods")) as saved, ZipFile(tmp_path / "units.ods", "w") as plain:
+        assert marked in saved.read("content.xml")
+        for name in saved.namelist():
+            plain.writestr(name, saved.read(name).replace(marked, b'office:value-type="float" office:value="0"'))
+    with pytest.raises(InputError, match='row 3: under ramp_up_mw_per_h, "#DIV/0!"'):
+        read_table(tmp_path / "units.ods", UNITS, sheet="Faulty")
 
 
 def test_two_sheets_that_fit_are_asked_about(tmp_path):

@@ -20,7 +20,6 @@ from ed_engine.model import InputError
 _CHUNK_BYTES = 1 << 22
 _PATIENCE_S = 120
 _FILLED_CELL = re.compile(rb"""[<:]c\s[^>]*?\br=["']([A-Za-z]+)(\d+)[^>]*(?<!/)>""")
-# The reader gives a blank, which can mean "no limit", for an error and for a formula saved without its result.
 _ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>([^<]*)')
 _UNCALCULATED_CELL = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]* t="str")[^>]*>(?:<f[^>]*/>|<f[^>]*>([^<]*)</f>)(?:<v ?/>|<v></v>)?</c>'
@@ -31,7 +30,7 @@ _UNCALCULATED_CELL = re.compile(
 class _Survey:
     height: int = 0
     width: int = 0
-    faults: dict[tuple[int, int], str] = field(default_factory=dict)
+    faults: spreadsheet.Faults = field(default_factory=dict)
 
 
 def read_xlsx(content: bytes, archive: ZipFile, source: str) -> list[Sheet]:
@@ -39,10 +38,7 @@ def read_xlsx(content: bytes, archive: ZipFile, source: str) -> list[Sheet]:
     for survey in surveys.values():
         check_cells(source, survey.height, survey.width)
     check_cells(source, sum(survey.height * survey.width for survey in surveys.values()), 1)
-    grids = spreadsheet.grids(content)
-    for name, _, columns in grids:
-        _restore_faults(columns, surveys.get(name, _Survey()))
-    return _sheets(grids, source)
+    return _sheets(spreadsheet.grids(content, {name: survey.faults for name, survey in surveys.items()}), source)
 
 
 def read_other_workbook(content: bytes, source: str) -> list[Sheet]:
@@ -99,15 +95,3 @@ def _survey(archive: ZipFile, part: str) -> _Survey:
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters.upper())))
-
-
-def _restore_faults(columns: list[tuple[list[str], list[bool]]], survey: _Survey) -> None:
-    if not survey.faults:
-        return
-    height = max(survey.height, len(columns[0][0]) if columns else 0)
-    columns += [([], []) for _ in range(survey.width - len(columns))]
-    for texts, is_typed in columns:
-        texts += [""] * (height - len(texts))
-        is_typed += [False] * (height - len(is_typed))
-    for (row, column), text in survey.faults.items():
-        columns[column][0][row] = text
