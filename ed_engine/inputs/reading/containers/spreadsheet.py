@@ -18,7 +18,7 @@ Faults = dict[tuple[int, int], str]
 
 _TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
-_ERROR_TEXT = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")  # the mark above is LibreOffice's own, and not in the standard
+_ERROR_TEXT = re.compile(r"#(?:N/A|[A-Z/0]+[!?])")  # for an ods without LibreOffice's own mark of an error
 _MOST_FAULTS = 5_000_000  # one element of an ods can repeat itself over a whole sheet
 
 
