@@ -15,7 +15,7 @@ from pathlib import Path
 from benchmarks.cases import write_case
 from benchmarks.fleets import FIRST_DAY
 from ed_engine import load_case
-from ed_engine.pipeline.backfill import backfill
+from ed_engine.pipeline.backfill.walk import backfill
 from ed_engine.store import Store
 
 UNITS, YEAR, REPEATS = 140, 365, 5

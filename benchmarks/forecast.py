@@ -7,7 +7,7 @@ import argparse
 from datetime import date
 from pathlib import Path
 
-from ed_engine.inputs.backtest import RULES, backtest
+from ed_engine.inputs.forecast.backtest import RULES, backtest
 from ed_engine.inputs.reading import SeriesOptions, read_series
 from ed_engine.model.horizon import HOUR_S
 

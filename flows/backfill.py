@@ -8,14 +8,14 @@ from typing import Any
 from prefect import flow, task
 from prefect.cache_policies import NO_CACHE
 
-from ed_engine.inputs.case import load_case
-from ed_engine.pipeline import backfill as steps
-from ed_engine.pipeline.block import Drafts, Order, draft_block
-from ed_engine.pipeline.cluster import CONNECT_S, DaskWorkers, connected
-from ed_engine.pipeline.progress import logged_days, logged_progress
+from ed_engine.inputs.case.loaded import load_case
+from ed_engine.pipeline.backfill import walk as steps
+from ed_engine.pipeline.backfill.block import Drafts, Order, draft_block
+from ed_engine.pipeline.backfill.cluster import CONNECT_S, DaskWorkers, connected
+from ed_engine.pipeline.backfill.progress import logged_days, logged_progress
+from ed_engine.pipeline.backfill.workers import start_workers
 from ed_engine.pipeline.status import store_of
 from ed_engine.pipeline.summary import summarise_backfill
-from ed_engine.pipeline.workers import start_workers
 from flows.outcome import FLOW_OPTIONS, finish
 
 

@@ -10,8 +10,8 @@ from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 
 from ed_engine.inputs.case_file import find_case_file, read_settings
+from ed_engine.pipeline.backfill.progress import logged_progress
 from ed_engine.pipeline.day import DayAhead, Steps
-from ed_engine.pipeline.progress import logged_progress
 from ed_engine.pipeline.status import day_ahead_of
 from ed_engine.pipeline.summary import summarise_day
 from flows.outcome import FLOW_OPTIONS, finish

@@ -6,7 +6,7 @@ from pathlib import Path
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 
-from ed_engine.inputs.case import load_case
+from ed_engine.inputs.case.loaded import load_case
 from ed_engine.pipeline.report import ReportFiles, write_report
 from ed_engine.pipeline.status import store_of
 from flows.outcome import FLOW_OPTIONS, as_text

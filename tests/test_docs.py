@@ -8,9 +8,9 @@ import pytest
 from pydantic import BaseModel
 
 from ed_engine.audit.explain.binding import LIMITS
+from ed_engine.inputs.case.unit_columns import UNIT_COLUMNS
 from ed_engine.inputs.examples import example_names
 from ed_engine.inputs.settings import CaseSettings
-from ed_engine.inputs.unit_columns import UNIT_COLUMNS
 from ed_engine.store import RunRecord
 from ed_engine.store.schemas import intervals_schema, schedule_schema
 

@@ -4,10 +4,10 @@ from dataclasses import fields
 
 import numpy as np
 
+from ed_engine.inputs.case.water import water_budgets
 from ed_engine.inputs.profiles import Profiles
 from ed_engine.inputs.settings import CaseSettings
 from ed_engine.inputs.sources import Sources
-from ed_engine.inputs.water import water_budgets
 from ed_engine.model import (
     Commitment,
     FixedHydro,

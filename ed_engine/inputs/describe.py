@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ed_engine.inputs.assembly import lost_load_cost_of
-from ed_engine.inputs.case import Case, Span
+from ed_engine.inputs.case.loaded import Case, Span
 from ed_engine.inputs.durations import format_duration
 from ed_engine.model.horizon import DAY_S
 

@@ -80,7 +80,7 @@ def _forecast_into(
     filled: Filled, wanted: Flags, demand: Series, settings: CaseSettings, horizon: Horizon, interval_s: int
 ) -> None:
     for day in np.unique(horizon.day[wanted]).tolist():
-        from ed_engine.inputs.forecast import forecast_demand
+        from ed_engine.inputs.forecast.demand import forecast_demand
 
         whole_day = Horizon.of_days(day, day, interval_s, horizon.timezone)
         predicted_mw = forecast_demand(demand, whole_day, settings.demand.aggregate)

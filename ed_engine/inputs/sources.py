@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from ed_engine.inputs.case.kron import Kron, read_kron
+from ed_engine.inputs.case.outages import Outages, read_outages
+from ed_engine.inputs.case.units import Units, read_units
 from ed_engine.inputs.durations import format_duration
-from ed_engine.inputs.kron import Kron, read_kron
-from ed_engine.inputs.outages import Outages, read_outages
 from ed_engine.inputs.problems import Problems, did_you_mean
 from ed_engine.inputs.reading import Series, SeriesOptions, read_series
 from ed_engine.inputs.settings import CaseSettings, check_interval
-from ed_engine.inputs.units import Units, read_units
 from ed_engine.model import Floats, InputError
 from ed_engine.model.network import Network
 

@@ -9,9 +9,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ed_engine.model.arrays import Flags, Floats
+from ed_engine.model.arrays import Flags, Floats, ReadOnly
 
-Kind = Literal["thermal", "hydro", "renewable"]
+Kind = Literal["thermal", "hydro", "renewable", "storage"]
 Zone = tuple[float, float]
 
 BREAKPOINT_MW = 1e-9  # an output this close to a breakpoint may take either piece's cost
@@ -27,6 +27,11 @@ _DEFAULTS = {
     "startup_mw": np.nan,
     "valve_amplitude": 0.0,
     "valve_frequency": 0.0,
+    "heat_rate": 0.0,
+    "fuel_const": 0.0,
+    "fuel_quad": 0.0,
+    "start_fuel": 0.0,
+    "co2_t_per_fuel": 0.0,
 }
 
 
@@ -57,7 +62,7 @@ class PieceTable(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Fleet:
+class Fleet(ReadOnly):
     """One entry per unit. Renewables and hydro plants with a water budget are units that cost nothing."""
 
     names: tuple[str, ...]
@@ -74,6 +79,14 @@ class Fleet:
     valve_frequency: Floats
     prohibited_zones: tuple[tuple[Zone, ...], ...]  # open intervals, sorted and disjoint
     cost_curves: tuple[tuple[CostPiece, ...], ...]  # back to back from p_min_mw to p_max_mw; replaces the polynomial
+    heat_rate: Floats  # fuel per hour while on: fuel_const + heat_rate·P + fuel_quad·P²
+    fuel_const: Floats
+    fuel_quad: Floats
+    start_fuel: Floats  # counts only under commitment, as a start's cost does
+    co2_t_per_fuel: Floats
+    fuels: tuple[str, ...]  # labels; "" for none
+    stations: tuple[str, ...]
+    owners: tuple[str, ...]
 
     @classmethod
     def of(
@@ -83,6 +96,9 @@ class Fleet:
         kind: Kind = "thermal",
         prohibited_zones: Sequence[Sequence[Zone]] | None = None,
         cost_curves: Sequence[Sequence[CostPiece]] | None = None,
+        fuels: Sequence[str] | None = None,
+        stations: Sequence[str] | None = None,
+        owners: Sequence[str] | None = None,
         **columns: ArrayLike,
     ) -> "Fleet":
         """Build a fleet from scalars or columns; all but `p_max_mw` have a default."""
@@ -93,6 +109,9 @@ class Fleet:
             kinds=(kind,) * count,
             prohibited_zones=tuple(map(tuple, prohibited_zones or [()] * count)),
             cost_curves=tuple(map(tuple, cost_curves or [()] * count)),
+            fuels=tuple(fuels or [""] * count),
+            stations=tuple(stations or [""] * count),
+            owners=tuple(owners or [""] * count),
             **arrays,
         )
 
@@ -119,6 +138,7 @@ class Fleet:
             if curve:
                 padding = [curve[-1]._replace(from_mw=curve[-1].to_mw)] * (table.shape[1] - len(curve))
                 table[:, :, unit] = np.array([*curve, *padding]).T
+        table.flags.writeable = False
         return PieceTable(*table)
 
     @property
@@ -147,6 +167,9 @@ class Fleet:
         if self.has_valve_points:
             cost = cost + np.abs(self.valve_amplitude * np.sin(self.valve_frequency * (self.p_min_mw - output_mw)))
         return np.asarray(cost)
+
+    def fuel_per_h(self, output_mw: Floats) -> Floats:
+        return self.fuel_const + (self.heat_rate + self.fuel_quad * output_mw) * output_mw
 
 
 def _is_convex_joint(below: CostPiece, above: CostPiece) -> bool:

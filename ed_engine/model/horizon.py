@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ed_engine.model.arrays import Days, Floats, Ints
+from ed_engine.model.arrays import Days, Floats, Ints, ReadOnly, read_only
 
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
@@ -15,7 +15,7 @@ ONE_DAY = timedelta(days=1)
 
 
 @dataclass(frozen=True, eq=False)
-class Horizon:
+class Horizon(ReadOnly):
     """Back-to-back intervals. `edges_s` are seconds since the Unix epoch, one more than there are intervals."""
 
     edges_s: Ints
@@ -45,7 +45,7 @@ class Horizon:
 
     @cached_property
     def hours(self) -> Floats:
-        return np.diff(self.edges_s) / HOUR_S
+        return read_only(np.diff(self.edges_s) / HOUR_S)
 
     @cached_property
     def day(self) -> Days:
@@ -54,6 +54,11 @@ class Horizon:
         days = days_between(self.local_start(0).date(), self.local_start(len(self) - 1).date())
         midnights_s = [midnight_s(day, zone) for day in days]
         return np.array(days, "datetime64[D]")[np.searchsorted(midnights_s, self.start_s, side="right") - 1]
+
+    @cached_property
+    def day_number(self) -> Ints:
+        """The same, counted from 0."""
+        return np.append(0, np.cumsum(self.day[1:] != self.day[:-1]))
 
     def local_start(self, interval: int) -> datetime:
         return datetime.fromtimestamp(int(self.edges_s[interval]), ZoneInfo(self.timezone))

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ed_engine.model.arrays import Floats
+from ed_engine.model.arrays import Floats, ReadOnly
 
 
 @dataclass(frozen=True, eq=False)
-class Losses:
+class Losses(ReadOnly):
     """loss[t] = constant_mw[t] + linear[t]·P + Pᵀ·quadratic·P, with fixed hydro already folded in."""
 
     constant_mw: Floats  # [interval]
@@ -17,6 +17,7 @@ class Losses:
     # The loss that one more MW of fixed hydro adds is hydro_linear[t] + P·hydro_cross.
     hydro_linear: Floats | None = None  # [interval, hydro plant]
     hydro_cross: Floats | None = None  # [unit, hydro plant]
+    fraction: float = 0.0  # how much of each MW of demand `constant_mw` holds, so that a price can include it
 
     @classmethod
     def kron(cls, b_per_mw: Floats, b0: Floats, b00_mw: float, hydro_mw: Floats) -> "Losses":

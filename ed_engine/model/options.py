@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ed_engine.model.arrays import Flags, Floats, Ints
+from ed_engine.model.arrays import Flags, Floats, Ints, ReadOnly
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class StartCost(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Commitment:
+class Commitment(ReadOnly):
     """The rules for switching thermal units, per unit. Other kinds stay on.
 
     An outage overrides must-run, the minimum up time and the shut-down limit, and counts as time off.

@@ -5,22 +5,30 @@ from functools import cached_property
 
 import numpy as np
 
-from ed_engine.model.arrays import Flags, Floats
+from ed_engine.model.arrays import Flags, Floats, ReadOnly, read_only
+from ed_engine.model.availability import Declarations
 from ed_engine.model.fleet import Fleet
+from ed_engine.model.grid import Grid
 from ed_engine.model.horizon import Horizon
+from ed_engine.model.limits import Limit
 from ed_engine.model.losses import Losses
 from ed_engine.model.network import Network
 from ed_engine.model.options import Commitment, Reserve, WaterBudgets
+from ed_engine.model.prices import Costs, Prices
+from ed_engine.model.reserves import ReserveProduct
+from ed_engine.model.shortage import Areas
+from ed_engine.model.storage import Storage
 from ed_engine.model.tuning import Tuning
 
 
 @dataclass(frozen=True, eq=False)
-class State:
+class State(ReadOnly):
     """Each unit just before the first interval."""
 
     output_mw: Floats  # NaN: unknown, so nothing ties the first interval to it
     online: Flags
     hours_in_state: Floats  # how long it has been on or off; inf: long enough for every rule
+    stored_mwh: Floats | None = None  # NaN for a unit that is not a store; None if none is
 
     @classmethod
     def initial(cls, fleet: Fleet, initial_mw: Floats | None = None) -> "State":
@@ -30,7 +38,7 @@ class State:
 
 
 @dataclass(frozen=True, eq=False)
-class FixedHydro:
+class FixedHydro(ReadOnly):
     names: tuple[str, ...]
     output_mw: Floats  # [interval, plant]
 
@@ -45,8 +53,8 @@ class SolverSettings:
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    """Minimise production cost, plus `lost_load_cost` per MWh unserved or in surplus, plus any reserve shortfall."""
+class Problem(ReadOnly):
+    """Minimise production cost, plus the price of whatever is given up: load, balance, reserve, or a limit."""
 
     fleet: Fleet
     horizon: Horizon
@@ -57,14 +65,57 @@ class Problem:
     start: State
     hydro: FixedHydro
     losses: Losses
-    lost_load_cost: float
+    lost_load_cost: float  # the value of lost load (VOLL), per MWh
     settings: SolverSettings = field(default_factory=SolverSettings)
     reserve: Reserve | None = None
     water: WaterBudgets | None = None
     commitment: Commitment | None = None
     network: Network | None = None  # when set, losses are its load flow's, and `losses` is zero
+    surplus_cost: float | None = None  # per MWh; None: `lost_load_cost`
+    prices: Prices | None = None
+    declarations: Declarations | None = None
+    limits: tuple[Limit, ...] = ()
+    reserves: tuple[ReserveProduct, ...] = ()
+    areas: Areas | None = None
+    storage: Storage | None = None
+    grid: Grid | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (old := self.reserve) and not any(product.is_spinning for product in self.reserves):
+            spinning = ReserveProduct(
+                "spinning", old.required_mw, old.providers, old.shortfall_cost, None, "up", old.covers_largest_unit
+            )
+            object.__setattr__(self, "reserves", (spinning, *self.reserves))
+        if (water := self.water) and not any(limit.is_water_budget for limit in self.limits):
+            units = np.arange(len(self.fleet))
+            budgets = (
+                Limit.of_water(self.fleet.names[unit], (units == unit) * 1.0, water.energy_mwh[water.unit == unit])
+                for unit in np.unique(water.unit)
+            )
+            object.__setattr__(self, "limits", (*budgets, *self.limits))
+
+    @property
+    def surplus_penalty(self) -> float:
+        return self.lost_load_cost if self.surplus_cost is None else self.surplus_cost
+
+    @cached_property
+    def costs(self) -> Costs:
+        return Costs.of(self.fleet, self.prices)
+
+    @property
+    def is_convex(self) -> bool:
+        return self.fleet.is_convex and self.costs.has_convex_curves
+
+    @cached_property
+    def pumping_mw(self) -> Floats:
+        """[interval, plant]: what the units, then the fixed hydro, cannot help drawing. It is cut before load."""
+        reach_mw = self.start.output_mw + np.outer(self.horizon.hours.cumsum(), self.fleet.ramp_up_mw_per_h)
+        in_first_run = np.logical_and.accumulate(self.online) & self.start.online
+        highest_mw = np.fmin(self.upper_mw, np.where(in_first_run, reach_mw, np.inf))
+        return read_only(np.maximum(-np.hstack([highest_mw, self.hydro.output_mw]), 0.0))
 
     @cached_property
     def net_demand_mw(self) -> Floats:
         """What the units must deliver after losses."""
-        return np.asarray(self.demand_mw - self.hydro.output_mw.sum(axis=1))
+        return read_only(self.demand_mw - self.hydro.output_mw.sum(axis=1))

@@ -4,6 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ed_engine.model.arrays import Flags, Floats
+from ed_engine.model.grid import GridFlows
+from ed_engine.model.limits import LimitUse
+from ed_engine.model.reserves import HeldReserve, ReserveMultipliers
+from ed_engine.model.storage import StoredEnergy
 
 # Called now and then by a long search with the best objective so far, and the best lower bound if there is one.
 Progress = Callable[[float, float | None], None]
@@ -17,17 +21,10 @@ class Multipliers:
     together have one: a ramp from the starting state, or from off, is a bound on one interval and its entry is 0.
     """
 
-    ramp_up: Floats  # [interval, unit], on P[t] + reserve[t] − P[t−1] ≤ ramp·hours[t]; per MW
+    ramp_up: Floats  # [interval, unit], on P[t] + spinning[t] − P[t−1] ≤ ramp·hours[t]; per MW
     ramp_down: Floats  # on P[t−1] − P[t] ≤ ramp·hours[t]
     water: Floats | None = None  # [budget], per MWh
-
-
-@dataclass(frozen=True, eq=False)
-class HeldReserve:
-    held_mw: Floats  # [interval, unit]
-    required_mw: Floats  # [interval]
-    short_mw: Floats
-    price: Floats  # per MW and hour
+    reserves: ReserveMultipliers | None = None  # None: all are 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +45,7 @@ class Solution:
     loss_mw: Floats  # [interval]
     unserved_mw: Floats
     surplus_mw: Floats
-    price: Floats  # per MWh
+    price: Floats  # per MWh of demand: the balance's dual × (1 + losses.fraction). On a grid, the mean by demand
     objective: float  # cost and penalties
     lower_bound: float | None  # valid by construction, or None
     multipliers: Multipliers | None = None  # of the convex dispatch; under commitment, for the plan chosen
@@ -56,6 +53,18 @@ class Solution:
     start_cost: Floats | None = None  # [interval, unit]
     voltages: Voltages | None = None
     notes: tuple[str, ...] = ()  # warnings for the user, in sentences
+    limits: tuple[LimitUse, ...] = ()  # in the problem's order
+    reserves: tuple[HeldReserve, ...] = ()
+    storage: StoredEnergy | None = None
+    grid: GridFlows | None = None
+    area_unserved_mw: Floats | None = None  # [interval, area]
+    # [interval, plant], as `pumping_mw`. It is priced as unserved power is, and is no part of `unserved_mw`.
+    # `output_mw` and the fixed hydro are before this cut.
+    pumping_cut_mw: Floats | None = None
+
+    def __post_init__(self) -> None:
+        if self.reserve and not self.reserves:
+            object.__setattr__(self, "reserves", (self.reserve,))
 
 
 def relative_gap(objective: float, lower_bound: float | None) -> float | None:

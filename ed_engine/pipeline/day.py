@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
 
-from ed_engine.inputs.case import Case, load_case
+from ed_engine.inputs.case.loaded import Case, load_case
 from ed_engine.inputs.case_file import read_settings
 from ed_engine.inputs.describe import warnings_of
 from ed_engine.model import DispatchError, Progress
@@ -14,7 +14,7 @@ from ed_engine.model.horizon import HOUR_S, ONE_DAY, days_between
 from ed_engine.pipeline.dispatch import Dispatched, audit_run, dispatch
 from ed_engine.pipeline.ingest import Ingested, fix_hydro, ingest_demand, job_for
 from ed_engine.pipeline.job import Job
-from ed_engine.pipeline.patience import Patience
+from ed_engine.pipeline.retry import RetryPolicy
 from ed_engine.pipeline.status import store_of
 from ed_engine.pipeline.stored import end_of_day_before, whole_run
 from ed_engine.store import DamagedError, Run, RunRecord, Store, StoredState, StoreWriter
@@ -24,9 +24,9 @@ UNATTENDED_RETRY_FOR_S = HOUR_S
 log = logging.getLogger(__name__)
 
 
-def await_demand(load: Callable[[], Case], day: date, patience: Patience) -> Ingested:
+def await_demand(load: Callable[[], Case], day: date, retry: RetryPolicy) -> Ingested:
     """Read the files afresh on each try. A forecast stands in only when the waiting is over."""
-    return patience.run(lambda is_last: ingest_demand(load(), day, may_forecast=is_last))
+    return retry.run(lambda is_last: ingest_demand(load(), day, may_forecast=is_last))
 
 
 def report_day(case: Case, store: Store, day: date) -> tuple[Path, Path]:
@@ -40,7 +40,7 @@ def report_day(case: Case, store: Store, day: date) -> tuple[Path, Path]:
 class Steps:
     """The steps of a day. A flow swaps in the same functions as tasks."""
 
-    ingest_demand: Callable[[Callable[[], Case], date, Patience], Ingested] = await_demand
+    ingest_demand: Callable[[Callable[[], Case], date, RetryPolicy], Ingested] = await_demand
     fix_hydro: Callable[[Ingested], Job] = fix_hydro
     dispatch: Callable[[Job, Progress | None], Dispatched] = dispatch
     audit: Callable[[Dispatched], Run] = audit_run
@@ -72,18 +72,18 @@ class DayAhead:
         """An unattended run first fills in missed days, and waits for late files even if the case sets no time."""
         schedule = read_settings(self.case_file).schedule
         default_s = UNATTENDED_RETRY_FOR_S if unattended else 0.0
-        patience = Patience(default_s if schedule.retry_for is None else schedule.retry_for, schedule.retry_every)
+        retry = RetryPolicy(default_s if schedule.retry_for is None else schedule.retry_for, schedule.retry_every)
 
         store = Store.beside(self.case_file, self.store_folder)
-        missed = patience.run(lambda _: missed_days(store, day, schedule.catch_up_days)) if unattended else []
+        missed = retry.run(lambda _: missed_days(store, day, schedule.catch_up_days)) if unattended else []
         filled_in, troubles = self._fill_in(missed)
-        ingested = self.steps.ingest_demand(self._load, day, patience)
+        ingested = self.steps.ingest_demand(self._load, day, retry)
         if troubles:  # the file that was waited for may have brought their rows too
             filled_in, troubles = self._fill_in(missed)
         for warning in warnings_of(ingested.case):
             log.warning(warning)
         job = self.steps.fix_hydro(ingested)
-        result = patience.run(lambda _: self._publish(ingested.case, day, job, force=force, unattended=unattended))
+        result = retry.run(lambda _: self._publish(ingested.case, day, job, force=force, unattended=unattended))
         result = replace(result, filled_in=filled_in, troubles=(*troubles, *result.troubles))
         return self._with_report(result) if report else result
 

@@ -8,6 +8,11 @@ import numpy as np
 
 from ed_engine.model import Problem
 
+_NOT_IN_FORMAT_1 = {
+    "start", "tuning", "heat_rate", "fuel_const", "fuel_quad", "start_fuel", "co2_t_per_fuel", "fuels", "stations",
+    "owners", "fraction", "limits", "reserves",
+}  # fmt: skip
+
 
 def fingerprint(problem: Problem, *labels: object) -> str:
     """The starting state is compared apart, with a tolerance, which a digest cannot have."""
@@ -27,7 +32,7 @@ def _chunks(value: object) -> Iterator[bytes]:
     elif is_dataclass(value):
         for field in fields(value):
             # An option that is not used leaves no trace, so adding one to the model makes no stored day stale.
-            if field.name not in ("start", "tuning") and (member := getattr(value, field.name)) is not None:
+            if field.name not in _NOT_IN_FORMAT_1 and (member := getattr(value, field.name)) is not None:
                 yield field.name.encode()
                 yield from _chunks(member)
     else:

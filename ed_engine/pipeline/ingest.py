@@ -6,7 +6,7 @@ from datetime import date
 
 import numpy as np
 
-from ed_engine.inputs.case import Case
+from ed_engine.inputs.case.loaded import Case
 from ed_engine.inputs.profiles import Profiles
 from ed_engine.pipeline.fingerprint import fingerprint
 from ed_engine.pipeline.job import Job

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from ed_engine.inputs.case import Case, check_days
+from ed_engine.inputs.case.loaded import Case, check_days
 from ed_engine.model import InputError
 from ed_engine.pipeline.status import day_statuses
 from ed_engine.reports.costs import Ledger, OtherStretch, Report, Saving, page_of, workbook_of
@@ -64,7 +64,7 @@ def _whole_runs(store: Store, days: list[date]) -> list[Run]:
 
 
 def _saving(case: Case, ledger: Ledger, other: Path) -> Saving:
-    from ed_engine.pipeline.outside import check_schedule
+    from ed_engine.studies.outside import check_schedule
 
     stretches = [
         OtherStretch(each.problem, each.output_mw, each.cost, each.loss_mw, each.findings, each.notes)

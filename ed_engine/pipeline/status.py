@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from cronsim import CronSim
 
-from ed_engine.inputs.case import Case, check_days
+from ed_engine.inputs.case.loaded import Case, check_days
 from ed_engine.inputs.settings import CaseSettings
 from ed_engine.model import InputError
 from ed_engine.model.horizon import ONE_DAY, days_between

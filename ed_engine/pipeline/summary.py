@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ed_engine.inputs.case import Case
-from ed_engine.pipeline.backfill import BackfillResult
+from ed_engine.inputs.case.loaded import Case
+from ed_engine.pipeline.backfill.walk import BackfillResult
 from ed_engine.pipeline.day import DayResult
 from ed_engine.pipeline.status import DayStatus
 from ed_engine.store import Run, RunRecord

@@ -23,8 +23,8 @@ def audit(
     tolerance
         Pass over a limit or a balance that is missed by no more than this many MW.
     """
-    from ed_engine.inputs.case import load_case
-    from ed_engine.pipeline.outside import check_schedule, holes
+    from ed_engine.inputs.case.loaded import load_case
+    from ed_engine.studies.outside import check_schedule, holes
 
     if not tolerance >= 0:
         raise InputError(f"--tolerance is {tolerance}. Give it in MW, 0 or more.")

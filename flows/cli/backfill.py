@@ -30,7 +30,7 @@ def backfill(
     dask
         The address of a Dask scheduler to solve on instead, such as tcp://127.0.0.1:8786.
     """
-    from ed_engine.pipeline.workers import start_workers
+    from ed_engine.pipeline.backfill.workers import start_workers
 
     assert start is not None
     assert end is not None
@@ -44,9 +44,9 @@ def backfill(
         else:
             with start_workers(workers, dask) as team:
                 # These imports are slow, and the workers start up meanwhile.
-                from ed_engine.inputs.case import load_case
-                from ed_engine.pipeline import backfill as steps
-                from ed_engine.pipeline.progress import logged_days, logged_progress
+                from ed_engine.inputs.case.loaded import load_case
+                from ed_engine.pipeline.backfill import walk as steps
+                from ed_engine.pipeline.backfill.progress import logged_days, logged_progress
                 from ed_engine.pipeline.status import store_of
 
                 loaded = load_case(case).with_method(method)

@@ -6,7 +6,7 @@ from flows.cli.terminal import show, warn
 
 def check(*, case: CaseFile, start: FirstDay = None, end: LastDay = None) -> None:
     """Show how every input was understood, and all problems at once."""
-    from ed_engine.inputs.case import load_case
+    from ed_engine.inputs.case.loaded import load_case
     from ed_engine.inputs.describe import how_files_were_read, overview, warnings_of
     from ed_engine.solvers.support import refuse_unsupported
 

@@ -17,9 +17,9 @@ def compare(*, case: CaseFile, out: Path, start: FirstDay = None, end: LastDay =
     seeds
         How many times each population method runs. The seeds count up from the case's.
     """
-    from ed_engine.inputs.case import load_case
+    from ed_engine.inputs.case.loaded import load_case
     from ed_engine.inputs.describe import warnings_of
-    from ed_engine.pipeline.compare import PAGE_FILE, TRIALS_FILE, compare_methods, write_comparison
+    from ed_engine.studies.compare import PAGE_FILE, TRIALS_FILE, compare_methods, write_comparison
 
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file. Name a folder with --out.")

@@ -19,7 +19,7 @@ def demo(*, out: Path = Path("out"), prefect: bool = True) -> None:
     prefect
         Run through the Prefect flows.
     """
-    from ed_engine.inputs.case import load_case
+    from ed_engine.inputs.case.loaded import load_case
     from ed_engine.inputs.examples import DEFAULT_EXAMPLE, bundled
     from ed_engine.model.horizon import days_between
     from ed_engine.pipeline.day import DayAhead

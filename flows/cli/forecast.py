@@ -24,9 +24,9 @@ def forecast(
     days
         How many days before it to back-test on.
     """
-    from ed_engine.inputs.backtest import backtest, day_after
-    from ed_engine.inputs.case import check_days, load_case
-    from ed_engine.inputs.forecast import forecast_demand
+    from ed_engine.inputs.case.loaded import check_days, load_case
+    from ed_engine.inputs.forecast.backtest import backtest, day_after
+    from ed_engine.inputs.forecast.demand import forecast_demand
     from ed_engine.model import Horizon
     from ed_engine.model.horizon import ONE_DAY
 

@@ -40,7 +40,7 @@ def losses(
     out
         The file to write, or a folder for losses.json.
     """
-    from ed_engine.pipeline.losses import study_losses, write_losses
+    from ed_engine.studies.losses import study_losses, write_losses
 
     study = study_losses(network, case_file, base, demand, start, end)
     written = write_losses(study, out)

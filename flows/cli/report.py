@@ -23,7 +23,7 @@ def report(
     against
         Another store, or a table of what was really run, to compare with.
     """
-    from ed_engine.inputs.case import load_case
+    from ed_engine.inputs.case.loaded import load_case
     from ed_engine.inputs.case_file import find_case_file
     from ed_engine.pipeline.report import write_report
     from ed_engine.pipeline.status import store_of

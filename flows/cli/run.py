@@ -33,8 +33,8 @@ def run(
         End with the day's report.
     """
     from ed_engine.inputs.case_file import find_case_file, read_settings
+    from ed_engine.pipeline.backfill.progress import logged_progress
     from ed_engine.pipeline.day import DayAhead
-    from ed_engine.pipeline.progress import logged_progress
     from ed_engine.pipeline.status import day_ahead_of
     from ed_engine.pipeline.summary import summarise_day
 

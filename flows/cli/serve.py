@@ -20,7 +20,7 @@ def serve(*, case: CaseFile, out: StoreFolder = None, port: int | None = None) -
         For the Prefect server and UI that are started on loopback when no API is configured. By default 4200, or any
         free port if that is taken.
     """
-    from ed_engine.inputs.case import load_case
+    from ed_engine.inputs.case.loaded import load_case
     from ed_engine.inputs.case_file import find_case_file, read_settings
     from ed_engine.store import Store
 

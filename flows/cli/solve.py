@@ -15,11 +15,11 @@ def solve(*, case: CaseFile, out: Path, start: FirstDay = None, end: LastDay = N
     out
         The folder for schedule.parquet, intervals.parquet and run.json.
     """
-    from ed_engine.inputs.case import load_case
+    from ed_engine.inputs.case.loaded import load_case
     from ed_engine.inputs.describe import warnings_of
+    from ed_engine.pipeline.backfill.progress import logged_progress
     from ed_engine.pipeline.dispatch import audit_run, dispatch
     from ed_engine.pipeline.ingest import Ingested, fix_hydro
-    from ed_engine.pipeline.progress import logged_progress
     from ed_engine.pipeline.summary import summarise_run
 
     if out.exists() and not out.is_dir():

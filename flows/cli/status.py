@@ -29,7 +29,7 @@ def status(
     json
         Print one JSON object, for monitoring.
     """
-    from ed_engine.inputs.case import load_case
+    from ed_engine.inputs.case.loaded import load_case
     from ed_engine.pipeline.status import day_ahead_of, day_statuses, last_run_due, store_of
 
     loaded = load_case(case)

@@ -70,6 +70,6 @@ def test_no_multipliers_lift_the_bound_above_a_feasible_cost(seed):
             idle,
             price=shaken(best.price),
             reserve=replace(idle.reserve, price=shaken(best.reserve.price)),
-            multipliers=Multipliers(*map(shaken, vars(best.multipliers).values())),
+            multipliers=Multipliers(*map(shaken, list(vars(best.multipliers).values())[:3])),
         )
         assert audit(problem, forged).lower_bound <= best.objective + 1e-6

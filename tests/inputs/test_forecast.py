@@ -4,8 +4,8 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from ed_engine.inputs.backtest import backtest, day_after
-from ed_engine.inputs.forecast import forecast_demand
+from ed_engine.inputs.forecast.backtest import backtest, day_after
+from ed_engine.inputs.forecast.demand import forecast_demand
 from ed_engine.inputs.reading import Series
 from ed_engine.model import Horizon, InputError
 

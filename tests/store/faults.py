@@ -8,7 +8,7 @@ import sys
 import time
 
 from ed_engine import load_case
-from ed_engine.pipeline.backfill import backfill
+from ed_engine.pipeline.backfill.walk import backfill
 from ed_engine.pipeline.status import store_of
 from ed_engine.store import Store, StoreError, StoreWriter
 
@@ -19,7 +19,7 @@ REFUSED = 7
 def start(target, *arguments):
     """Forked from one server that has done the imports, so that each process starts at once."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["pandas", "pytest", "ed_engine.pipeline.backfill", "scipy.sparse", "piqp"])
+    context.set_forkserver_preload(["pandas", "pytest", "ed_engine.pipeline.backfill.walk", "scipy.sparse", "piqp"])
     process = context.Process(target=target, args=arguments)
     process.start()
     return process

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from ed_engine.inputs.case import load_case
+from ed_engine.inputs.case.loaded import load_case
 from ed_engine.model import InputError
 
 CASE_FILE = "case.toml"

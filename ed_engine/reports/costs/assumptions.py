@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ed_engine.inputs.case import Case
+from ed_engine.inputs.case.loaded import Case
 from ed_engine.model.horizon import HOUR_S
 from ed_engine.reports.costs.ledger import Ledger
 from ed_engine.reports.words import amount, counted, day_spans, listed, money, per_mwh

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ed_engine.inputs.case import Case
+from ed_engine.inputs.case.loaded import Case
 from ed_engine.reports.costs.against import Saving
 from ed_engine.reports.costs.assumptions import assumptions_of
 from ed_engine.reports.costs.attention import DayStanding, Notice, notices_of

@@ -8,7 +8,7 @@ from functools import cached_property
 import openpyxl
 
 from ed_engine import load_case
-from ed_engine.pipeline.backfill import backfill
+from ed_engine.pipeline.backfill.walk import backfill
 from ed_engine.pipeline.report import write_report
 from ed_engine.store import Store
 from tests.case_files import day

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ed_engine import InputError, load_case
-from ed_engine.pipeline.backfill import backfill
+from ed_engine.pipeline.backfill.walk import backfill
 from ed_engine.reports.words import amount, day_spans, gap_text
 from tests.case_files import UNITS, day, stored, varied_demand_mw, write_case
 from tests.reports.costs.reading import filled, report_of, store_beside

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from ed_engine.model import DispatchError, InputError
-from ed_engine.pipeline.block import Drafts, Order, draft_block
+from ed_engine.pipeline.backfill.block import Drafts, Order, draft_block
 
 CONNECT_S = 15
 _EMPTY_CLUSTER_PATIENCE_S = 30.0

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ed_engine.audit import audit
-from ed_engine.inputs.case import Case
+from ed_engine.inputs.case.loaded import Case
 from ed_engine.model import DispatchError, InputError, Losses, Problem, SolverError, SolverSettings
 from ed_engine.model.tuning import STRATEGIES
 from ed_engine.reports.comparison.page import comparison_page

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from ed_engine.pipeline import compare
+from ed_engine.studies import compare
 from tests.browser import chromium
 from tests.case_files import varied_demand_mw, write_case
 

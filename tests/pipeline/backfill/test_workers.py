@@ -9,10 +9,10 @@ import pytest
 
 from benchmarks.cases import write_case as write_random_case
 from ed_engine import load_case
-from ed_engine.pipeline.backfill import backfill
-from ed_engine.pipeline.outside import check_schedule
-from ed_engine.pipeline.workers import start_workers
+from ed_engine.pipeline.backfill.walk import backfill
+from ed_engine.pipeline.backfill.workers import start_workers
 from ed_engine.store import Store
+from ed_engine.studies.outside import check_schedule
 from tests.case_files import day, outputs_mw, start_command, wait_for
 from tests.dask_cluster import dask_cluster
 
@@ -90,5 +90,5 @@ def test_a_killed_dask_worker_costs_no_day(case, tmp_path):
 
 
 def test_a_worker_needs_neither_the_readers_nor_prefect():
-    probe = "import sys, ed_engine.pipeline.block; print({'pydantic', 'prefect', 'numba'} & set(sys.modules))"
+    probe = "import sys, ed_engine.pipeline.backfill.block; print({'pydantic', 'prefect', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "set()"

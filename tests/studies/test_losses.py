@@ -4,7 +4,7 @@ import pytest
 
 from ed_engine import load_case, solve
 from ed_engine.model import InputError
-from ed_engine.pipeline.losses import study_losses, write_losses
+from ed_engine.studies.losses import study_losses, write_losses
 from tests.grids import TWO_BUSES, awkward_grid, write_grid
 
 

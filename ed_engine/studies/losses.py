@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from ed_engine.inputs.case import Case
+from ed_engine.inputs.case.loaded import Case
 from ed_engine.inputs.case_file import find_case_file, read_settings
 from ed_engine.inputs.matpower import MatpowerCase, read_matpower
 from ed_engine.inputs.network import build_network, some_of

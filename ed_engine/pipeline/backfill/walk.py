@@ -10,17 +10,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from ed_engine.inputs.case import Case
+from ed_engine.inputs.case.loaded import Case
 from ed_engine.inputs.describe import warnings_of
 from ed_engine.model import Progress
 from ed_engine.model.horizon import DAY_S, ONE_DAY, days_between
-from ed_engine.pipeline.block import Drafts, Order
+from ed_engine.pipeline.backfill.block import Drafts, Order
+from ed_engine.pipeline.backfill.workers import Workers
 from ed_engine.pipeline.dispatch import audit_run, dispatch
 from ed_engine.pipeline.ingest import job_for
 from ed_engine.pipeline.job import Job
 from ed_engine.pipeline.status import DayStatus
 from ed_engine.pipeline.stored import end_of_day_before, whole_run
-from ed_engine.pipeline.workers import Workers
 from ed_engine.solvers.support import refuse_unsupported
 from ed_engine.store import RunRecord, Store, StoreWriter
 

@@ -12,12 +12,12 @@ import numpy as np
 from ed_engine.audit import Finding
 from ed_engine.audit.findings import TOLERANCE_MW
 from ed_engine.audit.outside import Declared, audit_outputs
-from ed_engine.inputs.case import Case
+from ed_engine.inputs.case.loaded import Case
 from ed_engine.inputs.problems import did_you_mean
 from ed_engine.inputs.reading import SeriesOptions, read_series
 from ed_engine.model import Floats, Horizon, InputError, Problem, State
 from ed_engine.model.horizon import DAY_S
-from ed_engine.pipeline.own_schedule import OwnSchedule, own_runs
+from ed_engine.studies.own_schedule import OwnSchedule, own_runs
 
 
 @dataclass(frozen=True, eq=False)

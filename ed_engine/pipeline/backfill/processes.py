@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
-from ed_engine.pipeline.block import Drafts, Order, draft_block
+from ed_engine.pipeline.backfill.block import Drafts, Order, draft_block
 
 log = logging.getLogger(__name__)
 

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from ed_engine import InputError, load_case
-from ed_engine.pipeline.backfill import backfill
-from ed_engine.pipeline.block import draft_block
+from ed_engine.pipeline.backfill.block import draft_block
+from ed_engine.pipeline.backfill.walk import backfill
 from ed_engine.pipeline.status import day_statuses, store_of
 from tests.case_files import UNITS, day, outputs_mw, stored, varied_demand_mw, write_case
 

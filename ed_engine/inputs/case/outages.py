@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ed_engine.inputs.case.unit_columns import P_MAX_SPELLINGS, UNIT
 from ed_engine.inputs.problems import Problems, did_you_mean
 from ed_engine.inputs.reading import Column, read_table
 from ed_engine.inputs.settings import OutagesSection
-from ed_engine.inputs.unit_columns import P_MAX_SPELLINGS, UNIT
 from ed_engine.model import Floats, Horizon, InputError, Ints
 
 _COLUMNS = (

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ed_engine.inputs.cost_tables import read_cost_curves, read_start_costs
+from ed_engine.inputs.case.cost_tables import read_cost_curves, read_start_costs
+from ed_engine.inputs.case.unit_columns import HINTS, UNIT_COLUMNS
 from ed_engine.inputs.problems import Problems
 from ed_engine.inputs.reading import Table, read_table
 from ed_engine.inputs.settings import CaseSettings
-from ed_engine.inputs.unit_columns import HINTS, UNIT_COLUMNS
 from ed_engine.model import Commitment, Flags, Fleet, Floats, InputError, StartCost, State
 from ed_engine.model.fleet import Zone
 

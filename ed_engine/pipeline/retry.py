@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Patience:
+class RetryPolicy:
     retry_for_s: float = 0.0
     retry_every_s: float = 60.0
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ed_engine.inputs.case.unit_columns import HINTS, UNIT
 from ed_engine.inputs.problems import Problems, did_you_mean
 from ed_engine.inputs.reading import Column, Table, read_table
-from ed_engine.inputs.unit_columns import HINTS, UNIT
 from ed_engine.model import CostPiece, Floats, StartCost
 
 _SAME_MW = 1e-6

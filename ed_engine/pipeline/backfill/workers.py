@@ -5,9 +5,9 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Protocol
 
 from ed_engine.model import InputError
-from ed_engine.pipeline.block import Drafts, Order
-from ed_engine.pipeline.cluster import DaskWorkers
-from ed_engine.pipeline.processes import ProcessWorkers
+from ed_engine.pipeline.backfill.block import Drafts, Order
+from ed_engine.pipeline.backfill.cluster import DaskWorkers
+from ed_engine.pipeline.backfill.processes import ProcessWorkers
 
 _MOST_PROCESSES = 61  # the most that Windows allows in a pool
 

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ed_engine.inputs.forecast import Aggregate, by_day_and_slot, forecast_demand, slots_of
+from ed_engine.inputs.forecast.demand import Aggregate, by_day_and_slot, forecast_demand, slots_of
 from ed_engine.inputs.reading import Series
 from ed_engine.model import Horizon, NotArrivedError
 from ed_engine.model.horizon import ONE_DAY, days_between

@@ -1,0 +1,1 @@
+"""Problem → one sparse Program, from a module per rule."""

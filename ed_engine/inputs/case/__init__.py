@@ -1,0 +1,1 @@
+"""A case, and a module for each table of its file."""

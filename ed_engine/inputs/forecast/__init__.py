@@ -1,0 +1,1 @@
+"""Demand for days that have none yet."""

@@ -1,0 +1,1 @@
+"""Ranges of days, on one core, on workers or on Dask."""

@@ -1,0 +1,1 @@
+"""One-off questions: scenarios, comparing methods, auditing others' schedules, loss factors."""
