@@ -1,6 +1,10 @@
 """Buses and lines, in the DC model."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from ed_engine.model.arrays import Flags, Floats, Ints, ReadOnly
 
@@ -20,6 +24,15 @@ class Lines(ReadOnly):
     reverse_emergency_mw: Floats
 
 
+class Ratings(NamedTuple):
+    """The lines' limits as [interval, line], after derates."""
+
+    limit_mw: Floats
+    reverse_limit_mw: Floats
+    emergency_mw: Floats
+    reverse_emergency_mw: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Grid(ReadOnly):
     """A bus may shed up to its load, if that is above zero, and its fixed pumping. It may have any surplus."""
@@ -33,6 +46,13 @@ class Grid(ReadOnly):
     demand_mw: Floats  # [interval, bus]; adds up to the problem's demand
     loss_mw: Floats  # [interval, bus]; adds up to the problem's fixed losses. Load is demand plus this
     overload_cost: float | None = None  # per MW and hour; None: no N-1
+    derated_mw: Floats | None = None  # [interval, line]: a cap on all four of a line's limits; inf: none
+
+    @cached_property
+    def ratings(self) -> Ratings:
+        cap_mw = np.inf if self.derated_mw is None else self.derated_mw
+        limits_mw = (np.minimum(getattr(self.lines, name), cap_mw) for name in Ratings._fields)
+        return Ratings(*(np.broadcast_to(limit_mw, self.in_service.shape) for limit_mw in limits_mw))
 
 
 @dataclass(frozen=True, eq=False)
