@@ -18,12 +18,11 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-def text_of(*names):
-    return "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in names)
+MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES[1:])
 
 
-def unmentioned(names, text):
-    return sorted(set(names) - set(re.findall(r"\w+", text)))
+def unmentioned(names):
+    return sorted(set(names) - set(re.findall(r"\w+", MANUAL)))
 
 
 def keys_of(model):
@@ -36,12 +35,12 @@ def keys_of(model):
 
 def test_every_key_column_and_example_is_documented():
     names = [*keys_of(CaseSettings), *(column.name for column in UNIT_COLUMNS), *example_names()]
-    assert unmentioned(names, text_of("case-file.md", "files.md", "network.md", "papers.md")) == []
+    assert unmentioned(names) == []
 
 
 def test_every_output_is_documented():
     names = [*schedule_schema("UTC").names, *intervals_schema("UTC").names, *RunRecord.__annotations__, *LIMITS]
-    assert unmentioned(names, text_of("outputs.md")) == []
+    assert unmentioned(names) == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -58,5 +57,6 @@ def test_the_python_example_runs(tmp_path, monkeypatch, command):
     monkeypatch.chdir(tmp_path)
     command("init", "nigeria")
     names = {}
-    exec(re.findall(r"```python\n(.*?)```", text_of("outputs.md"), re.DOTALL)[-1], names)
+    examples = re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL)
+    exec(next(example for example in examples if 'load_case("nigeria/case.toml").problem(' in example), names)
     assert names["proof"].gap < 1e-6

@@ -4,14 +4,25 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from flows.cli.options import DONE, UNBALANCED, CaseFile, FirstDay, Force, LastDay, Method, StoreFolder, UsePrefect
+from flows.cli.options import (
+    CASE_HERE,
+    DONE,
+    UNBALANCED,
+    CaseFile,
+    FirstDay,
+    Force,
+    LastDay,
+    Method,
+    StoreFolder,
+    UsePrefect,
+)
 from flows.cli.orchestration import prefect_if_wanted
 from flows.cli.terminal import print_summary, show
 
 
 def backfill(
+    case: CaseFile = CASE_HERE,
     *,
-    case: CaseFile,
     start: Annotated[FirstDay, Parameter(required=True)],
     end: Annotated[LastDay, Parameter(required=True)],
     out: StoreFolder = None,

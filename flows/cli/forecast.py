@@ -1,18 +1,17 @@
 """`ed-engine forecast`."""
 
-import datetime as dt
 from typing import Annotated
 
 from cyclopts import Parameter, validators
 
-from flows.cli.options import CaseFile
+from flows.cli.options import CASE_HERE, CaseFile, Day
 from flows.cli.terminal import print_table, warn
 
 
 def forecast(
+    case_file: CaseFile = CASE_HERE,
     *,
-    case_file: CaseFile,
-    date: dt.date | None = None,
+    date: Day = None,
     days: Annotated[int, Parameter(validator=validators.Number(gte=1, lte=3660))] = 28,
 ) -> None:
     """Forecast a day's demand from the days before it, and show how well that has worked.

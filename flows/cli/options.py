@@ -1,5 +1,7 @@
 """The options and exit codes that commands share."""
 
+import re
+from calendar import month_name, monthrange
 from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
@@ -8,17 +10,24 @@ from typing import Annotated, Any
 from cyclopts import Parameter, Token
 
 DONE, FAILED, BAD_INPUT, UNBALANCED = 0, 1, 2, 3
+CASE_HERE = Path("case.toml")
 
 
 def _day(_: Any, tokens: Sequence[Token]) -> date:
+    written = re.fullmatch(r"(\d{4})-(\d\d?)-(\d\d?)", tokens[0].value)
     try:
-        return date.fromisoformat(tokens[0].value)
+        return date(*map(int, written.groups())) if written else date.fromisoformat(tokens[0].value)
     except ValueError:
-        raise ValueError("write a day as YYYY-MM-DD.") from None
+        if not written:
+            raise ValueError("write a day as YYYY-MM-DD, such as 2025-01-31.") from None
+    year, month, _ = map(int, written.groups())
+    if not (year and 1 <= month <= 12):
+        raise ValueError(f"there is no {f'month {month}' if year else 'year 0'}. Write a day as YYYY-MM-DD.")
+    raise ValueError(f"{month_name[month]} {year} has days 1 to {monthrange(year, month)[1]}.")
 
 
 Day = Annotated[date | None, Parameter(converter=_day)]
-CaseFile = Annotated[Path, Parameter(name=("--case", "-c"), help="The case file.")]
+CaseFile = Annotated[Path, Parameter(name=("--case", "-c"), help="The case file, or its folder.")]
 FirstDay = Annotated[Day, Parameter(help="The first day, as YYYY-MM-DD.")]
 LastDay = Annotated[Day, Parameter(help="The last day, included.")]
 StoreFolder = Annotated[Path | None, Parameter(help="The store. By default out/ beside the case file.")]

@@ -5,14 +5,14 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from flows.cli.options import DONE, UNBALANCED, CaseFile, Day, Force, Method, StoreFolder, UsePrefect
+from flows.cli.options import CASE_HERE, DONE, UNBALANCED, CaseFile, Day, Force, Method, StoreFolder, UsePrefect
 from flows.cli.orchestration import prefect_if_wanted
 from flows.cli.terminal import print_summary, say, show
 
 
 def run(
+    case: CaseFile = CASE_HERE,
     *,
-    case: CaseFile,
     date: Day = None,
     out: StoreFolder = None,
     unattended: Annotated[bool, Parameter(negative=())] = False,

@@ -4,14 +4,14 @@ import socket
 from contextlib import ExitStack
 
 from ed_engine.model import DispatchError, InputError, NotArrivedError
-from flows.cli.options import CaseFile, StoreFolder
+from flows.cli.options import CASE_HERE, CaseFile, StoreFolder
 from flows.cli.terminal import say, warn
 from flows.server.configured import configured_api_url
 
 _USUAL_PORT = 4200
 
 
-def serve(*, case: CaseFile, out: StoreFolder = None, port: int | None = None) -> None:
+def serve(case: CaseFile = CASE_HERE, *, out: StoreFolder = None, port: int | None = None) -> None:
     """Run the day ahead every night, on the case's cron and in its zone.
 
     Parameters

@@ -1,0 +1,56 @@
+"""Calling a command, and turning whatever stops it into a message and an exit code."""
+
+import atexit
+import gc
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from types import FrameType
+
+from cyclopts import CycloptsError
+
+from ed_engine.model import DispatchError, InputError
+from flows.cli import terminal
+from flows.cli.commands import COMMANDS, app_for
+from flows.cli.options import BAD_INPUT, FAILED
+
+_INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = [_with_home(argument) for argument in (sys.argv[1:] if arguments is None else arguments)]
+    # A short command is mostly imports, and searching those for garbage, now and at exit, took a sixth of its time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+    terminal.prepare()
+    signal.signal(signal.SIGTERM, _interrupt)
+    try:
+        return app_for(arguments)(arguments, exit_on_error=False, print_error=False) or 0
+    except CycloptsError as error:
+        called = [name for name in arguments[:1] if name in COMMANDS]
+        terminal.fail(f"{error} See: {' '.join(['ed-engine', *called, '--help'])}")
+        return BAD_INPUT
+    except InputError as error:
+        for problem in error.problems:
+            terminal.fail(problem)
+        return BAD_INPUT
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        sys.stdout = None
+        return 0
+    except (DispatchError, OSError, MemoryError) as error:
+        terminal.fail(str(error) or "Out of memory. Solve fewer days at once, or use backfill.")
+        return FAILED
+    except KeyboardInterrupt:
+        terminal.say("Stopped. What was published is whole; run the command again to go on.")
+        return _INTERRUPTED
+
+
+def _with_home(argument: str) -> str:
+    """Windows' shells leave ~ as it is, and so do the others after an equals sign."""
+    return re.sub(r"^(--[\w-]+=|)~(?=[/\\]|$)", lambda match: f"{match[1]}{Path.home()}", argument)
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    raise KeyboardInterrupt
