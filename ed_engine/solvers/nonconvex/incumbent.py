@@ -4,25 +4,25 @@ import numpy as np
 
 from ed_engine.model import Floats
 from ed_engine.solvers.nonconvex.balance import mend
-from ed_engine.solvers.nonconvex.block import Block
+from ed_engine.solvers.nonconvex.packed import PackedProblem
 from ed_engine.solvers.nonconvex.steps import Step, local_step, smooth_step
 from ed_engine.solvers.nonconvex.watch import Watch
 from ed_engine.solvers.paths import TOUCH_MW, Paths
 
 _POOL_SIZE = 48
 _MOST_STEPS = 25
-_SETTLED = 1e-10  # a relative change in the objective that is not worth another step
+_SETTLED = 1e-10  # a relative change in the objective too small for another step
 
 
 class Incumbent:
-    def __init__(self, block: Block, paths: Paths, watch: Watch) -> None:
-        self._block, self.paths, self._watch = block, paths, watch
+    def __init__(self, packed: PackedProblem, paths: Paths, watch: Watch) -> None:
+        self._packed, self.paths, self._watch = packed, paths, watch
         self._pool: list[tuple[Floats, Floats]] = []  # schedules, each with its objective per interval
-        self.output_mw, self.price = block.lower_mw, np.zeros(len(block.hours))
-        self.ramp_price, self.objective = np.zeros(block.lower_mw.shape), np.full(len(block.hours), np.inf)
-        smooth = Step(self.output_mw, self.price, self.ramp_price)
-        for _ in range(3 if block.has_losses else 1):
-            smooth = smooth_step(block, smooth.output_mw, smooth.price) or smooth
+        self.output_mw, self.price = packed.lower_mw, np.zeros(len(packed.hours))
+        self.ramp_dual, self.objective = np.zeros(packed.lower_mw.shape), np.full(len(packed.hours), np.inf)
+        smooth = Step(self.output_mw, self.price, self.ramp_dual)
+        for _ in range(3 if packed.has_losses else 1):
+            smooth = smooth_step(packed, smooth.output_mw, smooth.price) or smooth
             if not watch.has_time():
                 break
         self.smooth_price = self.price = smooth.price
@@ -35,33 +35,33 @@ class Incumbent:
     def offer(self, output_mw: Floats) -> None:
         """`output_mw` may break any rule."""
         self._admit(output_mw)
-        spliced_mw = _splice(self._block, self._pool)
-        if self._block.objective(spliced_mw).sum() < self.value - _SETTLED * abs(self.value):
+        spliced_mw = _splice(self._packed, self._pool)
+        if self._packed.objective(spliced_mw).sum() < self.value - _SETTLED * abs(self.value):
             self._admit(spliced_mw)
 
     def _admit(self, output_mw: Floats) -> None:
-        polished = polish(self._block, self.paths, output_mw, self.price, self._watch)
-        objective = self._block.objective(polished.output_mw)
+        polished = polish(self._packed, self.paths, output_mw, self.price, self._watch)
+        objective = self._packed.objective(polished.output_mw)
         if not any(np.allclose(objective, other, rtol=1e-9) for _, other in self._pool) or objective.sum() < self.value:
             self._pool.append((polished.output_mw, objective))
             self._pool = sorted(self._pool, key=lambda entry: entry[1].sum())[:_POOL_SIZE]
         if objective.sum() < self.value:
-            (self.output_mw, self.price, self.ramp_price), self.objective = polished, objective
+            (self.output_mw, self.price, self.ramp_dual), self.objective = polished, objective
             self._watch.objective = self.value
 
 
-def polish(block: Block, paths: Paths, output_mw: Floats, price: Floats, watch: Watch) -> Step:
+def polish(packed: PackedProblem, paths: Paths, output_mw: Floats, price: Floats, watch: Watch) -> Step:
     """The best schedule met on the way from these outputs to a local optimum, with the prices there."""
-    output_mw = repaired(block, paths, output_mw)
+    output_mw = repaired(packed, paths, output_mw)
     best = Step(output_mw, price, np.zeros(output_mw.shape))
-    least = value = block.objective(output_mw).sum()
+    least = value = packed.objective(output_mw).sum()
     for _ in range(_MOST_STEPS):
-        if not watch.has_time() or not (step := local_step(block, output_mw, price)):
+        if not watch.has_time() or not (step := local_step(packed, output_mw, price)):
             break
         if output_mw is best.output_mw:
             best = step._replace(output_mw=output_mw)
-        output_mw, price = repaired(block, paths, step.output_mw), step.price
-        before, value = value, block.objective(output_mw).sum()
+        output_mw, price = repaired(packed, paths, step.output_mw), step.price
+        before, value = value, packed.objective(output_mw).sum()
         if value < least:
             best, least = step._replace(output_mw=output_mw), value
         if abs(value - before) <= _SETTLED * abs(value):
@@ -69,19 +69,19 @@ def polish(block: Block, paths: Paths, output_mw: Floats, price: Floats, watch: 
     return best
 
 
-def repaired(block: Block, paths: Paths, output_mw: Floats) -> Floats:
+def repaired(packed: PackedProblem, paths: Paths, output_mw: Floats) -> Floats:
     output_mw = paths.nearest(output_mw)
-    mend(block, output_mw)
+    mend(packed, output_mw)
     return output_mw
 
 
-def _splice(block: Block, pool: list[tuple[Floats, Floats]]) -> Floats:
+def _splice(packed: PackedProblem, pool: list[tuple[Floats, Floats]]) -> Floats:
     """The cheapest way through the horizon that takes each interval from any schedule and keeps the ramps."""
     output_mw, objective = (np.stack(part, axis=1) for part in zip(*pool, strict=True))
     total, parents = objective[0], []
     for t in range(1, len(output_mw)):
         step_mw = output_mw[t, :, None] - output_mw[t - 1]
-        fits = (np.maximum(step_mw - block.rise_mw[t], -step_mw - block.fall_mw[t]) <= 10 * TOUCH_MW).all(axis=2)
+        fits = (np.maximum(step_mw - packed.rise_mw[t], -step_mw - packed.fall_mw[t]) <= 10 * TOUCH_MW).all(axis=2)
         through = np.where(fits, total, np.inf)
         parents.append(through.argmin(axis=1))
         total = through.min(axis=1) + objective[t]

@@ -3,24 +3,24 @@
 import numpy as np
 
 from ed_engine.model import Floats
-from ed_engine.solvers.nonconvex.block import Block
+from ed_engine.solvers.nonconvex.packed import PackedProblem
 from ed_engine.solvers.nonconvex.relaxation import LOWER, RELAXED, TANGENT, TRIAL, UPPER, relax
 from ed_engine.solvers.nonconvex.tree import Budget, Frontier, Outcome
 
 _MOST_TANGENTS = 12
 
 
-def solve_interval(block: Block, t: int, root: Floats, toll: Floats, budget: Budget) -> Outcome:
-    """Minimise the interval's objective plus toll·P per hour in the box `root`. The root is bounded on any budget."""
+def solve_interval(packed: PackedProblem, t: int, root: Floats, adder: Floats, budget: Budget) -> Outcome:
+    """Minimise the interval's objective plus adder·P per hour in the box `root`. The root is bounded on any budget."""
     # Units that nothing tells apart can swap outputs, so only schedules that keep them in falling order are searched.
-    own_losses = block.loss_per_mw.any(axis=1) * np.arange(1, len(toll) + 1)
-    traits = np.array([block.first_piece[t], block.delivered[t], root[LOWER], root[UPPER], toll, own_losses]).T
+    own_losses = packed.loss_per_mw.any(axis=1) * np.arange(1, len(adder) + 1)
+    traits = np.array([packed.first_piece[t], packed.delivered[t], root[LOWER], root[UPPER], adder, own_losses]).T
 
     best_mw, best = root[LOWER], np.inf
     frontier = Frontier(root)
     while frontier.has_node_below(budget.cutoff(best)) and (best == np.inf or budget.is_left()):
         inherited, box = frontier.pop()
-        found, unit, split_mw = _bound_box(block, t, toll, box, best, budget)
+        found, unit, split_mw = _bound_box(packed, t, adder, box, best, budget)
         if found.value < best:
             best_mw, best = found.output_mw, found.value
         bound = max(inherited, found.bound)
@@ -38,16 +38,16 @@ def solve_interval(block: Block, t: int, root: Floats, toll: Floats, budget: Bud
 
 
 def _bound_box(
-    block: Block, t: int, toll: Floats, box: Floats, best: float, budget: Budget
+    packed: PackedProblem, t: int, adder: Floats, box: Floats, best: float, budget: Budget
 ) -> tuple[Outcome, int, float]:
     """Bound a box, moving the loss's tangent towards the relaxed optimum for as long as it is what holds the bound."""
     trial_mw, trial_value, bound, stride = box[LOWER], np.inf, -np.inf, 1.0
     for attempt in range(_MOST_TANGENTS):
         budget.boxes -= 1
         best = min(best, trial_value)
-        found_mw = np.empty((2, len(toll)))
+        found_mw = np.empty((2, len(adder)))
         new_bound, value, new_share, *new_split = relax(
-            block, t, toll, box, budget.cutoff(best), budget.tolerance(best) / 20, found_mw
+            packed, t, adder, box, budget.cutoff(best), budget.tolerance(best) / 20, found_mw
         )
         if value < trial_value:
             trial_mw, trial_value = found_mw[TRIAL], value

@@ -10,10 +10,10 @@ import math
 import numpy as np
 
 from ed_engine.model import Floats, Ints
-from ed_engine.solvers.nonconvex.balance import balancing_step, loss_share
-from ed_engine.solvers.nonconvex.block import BALANCED_MW, BLOCK, INDEX_VECTOR, MATRIX, RANDOM, VECTOR, Block
+from ed_engine.solvers.nonconvex.balance import balancing_step, imbalance_cost, loss_share
 from ed_engine.solvers.nonconvex.curves import AMPLITUDE, FREQUENCY, FROM, ORIGIN, TO, unit_cost
 from ed_engine.solvers.nonconvex.jit import kernel, subroutine
+from ed_engine.solvers.nonconvex.packed import BALANCED_MW, INDEX_VECTOR, MATRIX, PACKED, RANDOM, VECTOR, PackedProblem
 from ed_engine.solvers.paths import TOUCH_MW
 
 _ARCHES = 6  # valve points tried on either side of the present output
@@ -25,7 +25,9 @@ _SHORT, _TOTAL, _PARENT = 2, 3, 4  # the rows of a layer of states; 0 and 1 are 
 
 
 @subroutine
-def _hold(block: Block, output_mw: Floats, unit: int, origin: int, way: int, length: int, held: Floats) -> None:
+def _hold(
+    packed: PackedProblem, output_mw: Floats, unit: int, origin: int, way: int, length: int, held: Floats
+) -> None:
     """Fill `held` with each step's ramps, and the outputs from which the unit can rejoin its schedule afterwards."""
     intervals, low, high = len(output_mw), -np.inf, np.inf
     for step in range(length, -1, -1):
@@ -33,11 +35,11 @@ def _hold(block: Block, output_mw: Floats, unit: int, origin: int, way: int, len
         entered = t if way > 0 else t + 1
         down = up = np.inf
         if 0 < entered < intervals:
-            down, up = block.fall_mw[entered, unit], block.rise_mw[entered, unit]
+            down, up = packed.fall_mw[entered, unit], packed.rise_mw[entered, unit]
             if way < 0:
                 down, up = up, down
         if step < length:
-            low, high = max(low, block.lower_mw[t, unit]), min(high, block.upper_mw[t, unit])
+            low, high = max(low, packed.lower_mw[t, unit]), min(high, packed.upper_mw[t, unit])
         elif 0 <= t < intervals:
             low = high = output_mw[t, unit]
         held[step, _LOW], held[step, _HIGH], held[step, _DOWN], held[step, _UP] = low, high, down, up
@@ -109,9 +111,9 @@ def _rank(states: Floats, layer: int, newest: int, leaders: Ints) -> None:
     leaders[layer, rank] = newest
 
 
-@kernel(BLOCK, MATRIX, VECTOR, INDEX_VECTOR, 0, 0, 0, 0.0, 0, RANDOM)
+@kernel(PACKED, MATRIX, VECTOR, INDEX_VECTOR, 0, 0, 0, 0.0, 0, RANDOM)
 def move_pairs(
-    block: Block,
+    packed: PackedProblem,
     output_mw: Floats,
     short_mw: Floats,
     movers: Ints,
@@ -123,7 +125,7 @@ def move_pairs(
     random: np.random.Generator,
 ) -> None:
     """Make moves of up to `longest` intervals between `first` and `stop`, in place. Costs are off by up to `noise`."""
-    pieces, first_piece, stop_piece, loss = block.pieces, block.first_piece, block.stop_piece, block.loss_per_mw
+    pieces, first_piece, stop_piece, loss = packed.pieces, packed.first_piece, packed.stop_piece, packed.loss_per_mw
     pair, delivered, anchors = np.empty(2, np.int64), np.empty(2), np.empty(_MOST_ANCHORS)
     held, states = np.empty((2, longest + 1, 4)), np.empty((longest + 1, 5, _MOST_STATES))
     leaders = np.empty((longest + 1, _LEADERS + 1), np.int64)
@@ -142,14 +144,14 @@ def move_pairs(
         nudge = (random.random() - 0.5) * random.random() ** 3  # a smooth cost has no anchors to offer
 
         for side in range(2):
-            _hold(block, output_mw, pair[side], origin, way, length, held[side])
+            _hold(packed, output_mw, pair[side], origin, way, length, held[side])
             states[0, side, 0] = output_mw[min(max(origin - way, 0), len(output_mw) - 1), pair[side]]
         states[0, _TOTAL, 0], leaders[0, 0], count = 0.0, 0, 1
 
         for step in range(length):
             t, layer, before, count = origin + way * step, step + 1, count, 0
             for side in range(2):
-                delivered[side] = block.delivered[t, pair[side]] - 2 * loss_share(block, pair[side], output_mw[t])
+                delivered[side] = packed.delivered[t, pair[side]] - 2 * loss_share(packed, pair[side], output_mw[t])
                 least, most = np.inf, -np.inf
                 for state in range(before):
                     least, most = min(least, states[step, side, state]), max(most, states[step, side, state])
@@ -164,7 +166,7 @@ def move_pairs(
                 partner_low, partner_high = held[other, step, _LOW], held[other, step, _HIGH]
 
                 anchors[0] = now_mw
-                anchors[1] = now_mw + side * nudge * (block.upper_mw[t, unit] - block.lower_mw[t, unit])
+                anchors[1] = now_mw + side * nudge * (packed.upper_mw[t, unit] - packed.lower_mw[t, unit])
                 offered = 2
                 for rank in range(min(before, _LEADERS)):
                     anchors[offered] = states[step, side, leaders[step, rank]] - held[side, step, _DOWN]
@@ -198,10 +200,10 @@ def move_pairs(
                         continue
                     total, parent = _cheapest_parent(states, held, step, before, side, own_mw, partner_mw)
                     if total < np.inf:
-                        total += block.hours[t] * (
+                        total += packed.hours[t] * (
                             unit_cost(pieces, first_piece[t, unit], stop_piece[t, unit], own_mw)
                             + unit_cost(pieces, first_piece[t, partner], stop_piece[t, partner], partner_mw)
-                            + block.lost_load_cost * abs(left_short)
+                            + imbalance_cost(left_short, packed.lost_load_cost, packed.surplus_cost)
                             + noise * random.random()
                         )
                     if total < np.inf:

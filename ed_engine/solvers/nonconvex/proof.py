@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ed_engine.model import Floats
-from ed_engine.solvers.nonconvex.block import Block
 from ed_engine.solvers.nonconvex.incumbent import Incumbent
 from ed_engine.solvers.nonconvex.interval_tree import solve_interval
+from ed_engine.solvers.nonconvex.packed import PackedProblem
 from ed_engine.solvers.nonconvex.ramp_tree import RampTree
 from ed_engine.solvers.nonconvex.tree import Budget, Outcome
 from ed_engine.solvers.nonconvex.watch import Watch
@@ -23,9 +23,9 @@ class _Part:
 
 
 class Proof:
-    def __init__(self, block: Block, incumbent: Incumbent, watch: Watch) -> None:
-        self._block, self._incumbent, self._watch = block, incumbent, watch
-        spans = (slice(t, t + 1) for t in range(len(block.hours)))
+    def __init__(self, packed: PackedProblem, incumbent: Incumbent, watch: Watch) -> None:
+        self._packed, self._incumbent, self._watch = packed, incumbent, watch
+        spans = (slice(t, t + 1) for t in range(len(packed.hours)))
         self._parts = [_Part(span, self._known(span, -np.inf)) for span in spans]
 
     def __len__(self) -> int:
@@ -37,7 +37,7 @@ class Proof:
 
     @property
     def is_coupled(self) -> bool:
-        return len(self) < len(self._block.hours)
+        return len(self) < len(self._packed.hours)
 
     def unproven(self, gap: float) -> list[slice]:
         """The parts in which the incumbent may still be beaten."""
@@ -61,21 +61,21 @@ class Proof:
         self._join_across_broken_ramps(output_mw)
 
     def _solve(self, part: _Part, budget: Budget) -> None:
-        block, known = self._block.during(part.span), part.best
-        if len(block.hours) == 1:
-            root = np.concatenate([block.lower_mw, block.upper_mw, known.output_mw])
-            found = solve_interval(block, 0, root, np.zeros(root.shape[1]), budget)
+        packed, known = self._packed.during(part.span), part.best
+        if len(packed.hours) == 1:
+            root = np.concatenate([packed.lower_mw, packed.upper_mw, known.output_mw])
+            found = solve_interval(packed, 0, root, np.zeros(root.shape[1]), budget)
             found = found._replace(output_mw=found.output_mw[None])
         elif self._watch.has_time():
             paths, price = self._incumbent.paths.during(part.span), self._incumbent.price[part.span]
-            part.tree = part.tree or RampTree(block, paths, price)
+            part.tree = part.tree or RampTree(packed, paths, price)
             found = part.tree.grow(known.output_mw, budget)
         else:
             return
         part.best = min(known, found, key=lambda outcome: outcome.value)._replace(bound=max(known.bound, found.bound))
 
     def _join_across_broken_ramps(self, output_mw: Floats) -> None:
-        excess_mw = self._block.ramp_excess_mw(output_mw)
+        excess_mw = self._packed.ramp_excess_mw(output_mw)
         joined = self._parts[:1]
         for part in self._parts[1:]:
             if excess_mw[part.span.start - 1].max() > 0:

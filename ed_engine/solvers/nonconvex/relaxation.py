@@ -4,9 +4,9 @@ import numpy as np
 
 from ed_engine.model import Floats
 from ed_engine.solvers.nonconvex.balance import close_balance, loss_share
-from ed_engine.solvers.nonconvex.block import BLOCK, MATRIX, VECTOR, Block
 from ed_engine.solvers.nonconvex.curves import least_cost, unit_cost
 from ed_engine.solvers.nonconvex.jit import kernel
+from ed_engine.solvers.nonconvex.packed import MATRIX, PACKED, VECTOR, PackedProblem
 
 LOWER, UPPER, TANGENT = range(3)  # the rows of a box: its ends, and where the loss is linearised
 TRIAL, RELAXED = range(2)  # the rows of the outputs found
@@ -15,38 +15,38 @@ _MOST_PRICES = 60
 _EDGE = 0.05  # a split keeps this share of the stretch in doubt on either side
 
 
-@kernel(BLOCK, 0, VECTOR, MATRIX, 0.0, 0.0, MATRIX)
+@kernel(PACKED, 0, VECTOR, MATRIX, 0.0, 0.0, MATRIX)
 def relax(
-    block: Block, t: int, toll: Floats, box: Floats, cutoff: float, precision: float, found_mw: Floats
+    packed: PackedProblem, t: int, adder: Floats, box: Floats, cutoff: float, precision: float, found_mw: Floats
 ) -> tuple[float, float, float, int, float]:
-    """Bound the objective plus toll·P per hour from below, and fill `found_mw` unless the bound passes `cutoff`.
+    """Bound the objective plus adder·P per hour from below, and fill `found_mw` unless the bound passes `cutoff`.
 
     Returns the bound, the value of the trial outputs, the share of the bound's error that the loss's tangent causes,
     and the unit and output to split at; the unit is −1 where no split can help.
 
     With d = P − tangent, the loss is its tangent plus dᵀ·B·d, and price·dᵀ·B·d is at least price·Σ bend·d². That
-    separates by unit, so every price between ±lost_load_cost gives a bound.
+    separates by unit, so every price from −surplus_cost to lost_load_cost gives a bound.
     """
-    pieces, units, hours = block.pieces, len(toll), block.hours[t]
+    pieces, units, hours = packed.pieces, len(adder), packed.hours[t]
     precision /= hours
-    first, stop, tangent_mw = block.first_piece[t], block.stop_piece[t], box[TANGENT]
+    first, stop, tangent_mw = packed.first_piece[t], packed.stop_piece[t], box[TANGENT]
     for unit in range(units):
         tangent_mw[unit] = min(max(tangent_mw[unit], box[LOWER, unit]), box[UPPER, unit])
-    delivered, need_mw = np.empty(units), block.need_mw[t]
+    delivered, need_mw = np.empty(units), packed.need_mw[t]
     for unit in range(units):
-        lost = loss_share(block, unit, tangent_mw)
-        delivered[unit] = block.delivered[t, unit] - 2 * lost
+        lost = loss_share(packed, unit, tangent_mw)
+        delivered[unit] = packed.delivered[t, unit] - 2 * lost
         need_mw -= lost * tangent_mw[unit]
 
     # The bound is concave in the price. Keep one price on either side of its top, and try where their tangents cross.
     outputs, sides, cost = np.empty((3, units)), np.empty((2, 3)), np.empty(units)
-    bound, price, weight = -np.inf, -block.lost_load_cost, 0.0
+    bound, price, weight = -np.inf, -packed.surplus_cost, 0.0
     for tried in range(_MOST_PRICES):
         value, short_mw = price * need_mw, need_mw
         for unit in range(units):
-            bend, at_mw = block.loss_bend[int(price < 0), unit], tangent_mw[unit]
-            linear = toll[unit] - price * (delivered[unit] + 2 * bend * at_mw)
-            if tried >= 2 and not block.has_losses and outputs[0, unit] == outputs[1, unit]:
+            bend, at_mw = packed.loss_bend[int(price < 0), unit], tangent_mw[unit]
+            linear = adder[unit] - price * (delivered[unit] + 2 * bend * at_mw)
+            if tried >= 2 and not packed.has_losses and outputs[0, unit] == outputs[1, unit]:
                 # An output that is best at two prices is best at every price between them.
                 output_mw = outputs[0, unit]
                 least = cost[unit] + linear * output_mw
@@ -72,7 +72,7 @@ def relax(
             sides[0, 2] = short_mw
             break
         if tried == 0:
-            price = block.lost_load_cost
+            price = packed.lost_load_cost
             continue
         spread_mw = sides[0, 2] - sides[1, 2]
         weight = sides[0, 2] / spread_mw
@@ -90,13 +90,13 @@ def relax(
         steps = int(delivered[unit] * step_mw < 2 * short_mw)
         found_mw[TRIAL, unit] = outputs[steps, unit]
         short_mw -= steps * delivered[unit] * step_mw
-    trial_value = close_balance(block, t, found_mw[TRIAL], box[LOWER], box[UPPER], toll)
+    trial_value = close_balance(packed, t, found_mw[TRIAL], box[LOWER], box[UPPER], adder)
 
     worst, split_unit, split_mw, tangent_error, whole_error = 0.0, -1, 0.0, 0.0, 0.0
     for unit in range(units):
         mixed_mw, one_mw, other_mw = found_mw[RELAXED, unit], outputs[0, unit], outputs[1, unit]
-        bend, spread_mw = block.loss_bend[int(price < 0), unit], abs(other_mw - one_mw)
-        off_tangent = price * moved_mw[unit] * (loss_share(block, unit, moved_mw) - bend * moved_mw[unit])
+        bend, spread_mw = packed.loss_bend[int(price < 0), unit], abs(other_mw - one_mw)
+        off_tangent = price * moved_mw[unit] * (loss_share(packed, unit, moved_mw) - bend * moved_mw[unit])
         error = -price * bend * weight * (1 - weight) * spread_mw * spread_mw
         if spread_mw > 0:
             for output_mw, share in ((mixed_mw, 1.0), (one_mw, weight - 1), (other_mw, -weight)):
@@ -104,7 +104,7 @@ def relax(
         error = max(error, 0.0)
         tangent_error += off_tangent
         whole_error += error + off_tangent
-        if error + abs(off_tangent) > worst and max(spread_mw, abs(moved_mw[unit]) * block.has_losses) > 1e-9:
+        if error + abs(off_tangent) > worst and max(spread_mw, abs(moved_mw[unit]) * packed.has_losses) > 1e-9:
             worst, split_unit = error + abs(off_tangent), unit
             if error > abs(off_tangent):
                 low, high = min(one_mw, other_mw), max(one_mw, other_mw)

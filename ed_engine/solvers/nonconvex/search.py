@@ -6,8 +6,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ed_engine.model import Problem, Progress, Solution, relative_gap
-from ed_engine.solvers.nonconvex.block import build_block
 from ed_engine.solvers.nonconvex.incumbent import Incumbent
+from ed_engine.solvers.nonconvex.packed import pack
 from ed_engine.solvers.nonconvex.proof import Proof
 from ed_engine.solvers.nonconvex.steps import marginal_price
 from ed_engine.solvers.nonconvex.watch import Watch
@@ -20,7 +20,7 @@ _BOX_WORK = 12
 _LEAST_BOXES = 50  # per interval, in the shortest pass
 _MOST_GROWTH = 256  # of a pass over the shortest
 _EARLY_GROWTH = 16  # of the second pass, which comes before any annealing if no ramp binds
-_WORTH_ANOTHER_PASS = 0.3  # the share of its gap that a pass over coupled intervals must close
+_LEAST_PROGRESS = 0.3  # the share of its gap that a pass over coupled intervals must close
 _MOST_IDLE_ROUNDS = 60
 
 
@@ -31,7 +31,7 @@ def solve_nonconvex(problem: Problem, progress: Progress | None = None) -> Solut
         search = _Search(problem, watch)
         search.run()
         best = search.incumbent
-        price = marginal_price(search.block, best.output_mw, best.ramp_price)
+        price = marginal_price(search.packed, best.output_mw, best.ramp_dual)
     watch.report()
     solution = build_solution(problem, best.output_mw, price, notes=best.paths.notes)
     return replace(solution, lower_bound=min(watch.lower_bound, solution.objective))
@@ -40,9 +40,9 @@ def solve_nonconvex(problem: Problem, progress: Progress | None = None) -> Solut
 class _Search:
     def __init__(self, problem: Problem, watch: Watch) -> None:
         paths = find_paths(problem)
-        self.block = build_block(problem, paths.limits)
-        self.incumbent = Incumbent(self.block, paths, watch)
-        self._proof = Proof(self.block, self.incumbent, watch)
+        self.packed = pack(problem, paths.limits)
+        self.incumbent = Incumbent(self.packed, paths, watch)
+        self._proof = Proof(self.packed, self.incumbent, watch)
         self._watch, self._gap = watch, max(problem.settings.gap, _FINEST_GAP)
         self._random = np.random.default_rng(problem.settings.seed % 2**64)
         self._boxes = max(_PASS_WORK / (len(problem.fleet) + _BOX_WORK), _LEAST_BOXES * len(problem.horizon))
@@ -59,7 +59,7 @@ class _Search:
             from ed_engine.solvers.nonconvex.anneal import Annealer
             from ed_engine.solvers.nonconvex.unit_bound import bound_by_unit
 
-        best, annealer = self.incumbent, Annealer(self.block, self._random, self._watch)
+        best, annealer = self.incumbent, Annealer(self.packed, self._random, self._watch)
 
         def anneal_once() -> bool:
             before = best.value
@@ -68,7 +68,7 @@ class _Search:
 
         anneal_once()
         if self._is_open() and self._proof.is_coupled:
-            best.offer(bound_by_unit(self.block, best.smooth_price, best.output_mw, best.value, self._watch))
+            best.offer(bound_by_unit(self.packed, best.smooth_price, best.output_mw, best.value, self._watch))
         self._prove_while_it_pays()
         idle_rounds = 0
         # The more pairs of units there are, the longer a better schedule can hide.
@@ -84,7 +84,7 @@ class _Search:
             if len(self._proof) < parts:
                 continue
             closed = before - (self.incumbent.value - self._proof.bound)
-            if self._proof.is_coupled and closed < _WORTH_ANOTHER_PASS * before:
+            if self._proof.is_coupled and closed < _LEAST_PROGRESS * before:
                 return
             self._growth *= 2 if self._proof.is_coupled else 4
 

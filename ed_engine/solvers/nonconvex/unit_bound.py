@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ed_engine.model import Floats, Ints
-from ed_engine.solvers.nonconvex.block import BLOCK, MATRIX, VECTOR, Block, costs_on_curves
+from ed_engine.solvers.nonconvex.curves import CONST, QUAD
 from ed_engine.solvers.nonconvex.jit import kernel
+from ed_engine.solvers.nonconvex.packed import MATRIX, PACKED, VECTOR, PackedProblem, costs_on_curves
 from ed_engine.solvers.nonconvex.watch import Watch
 from ed_engine.solvers.paths import TOUCH_MW
 
@@ -26,23 +27,23 @@ class _Trial(NamedTuple):
     tangent_mw: Floats
 
 
-def bound_by_unit(block: Block, price: Floats, output_mw: Floats, objective: float, watch: Watch) -> Floats:
+def bound_by_unit(packed: PackedProblem, price: Floats, output_mw: Floats, objective: float, watch: Watch) -> Floats:
     """Climb from `price` by deflected subgradient steps. `output_mw` is a good schedule, and `objective` its value.
 
     The bound goes to `watch`. The units' own plans are returned: they miss the balance, but know where to cross zones.
     """
-    twins = _group_twins(block)
+    twins = _group_twins(packed)
     best, planned_mw = _Trial(-np.inf, price, output_mw), output_mw
     for count, trials, stride in _STAGES:
         count = min(count, _MOST_STATES // (len(price) * len(twins)))
-        cells = [_cut_cells(block, group[0], count) for group in twins]
+        cells = [_cut_cells(packed, group[0], count) for group in twins]
         best = best._replace(bound=-np.inf)
         _, price, tangent_mw = best
         direction, misses = np.zeros(len(price)), 0
         for _ in range(trials):
             if not watch.has_time():
                 return planned_mw
-            value, short_mw, planned_mw = _plan_all(block, twins, cells, price, tangent_mw)
+            value, short_mw, planned_mw = _plan_all(packed, twins, cells, price, tangent_mw)
             misses += 1
             if value > best.bound:
                 best, misses = _Trial(value, price, tangent_mw), 0
@@ -50,49 +51,61 @@ def bound_by_unit(block: Block, price: Floats, output_mw: Floats, objective: flo
             elif misses % 10 == 0:
                 stride *= 0.7
             direction = 0.7 * direction + 0.3 * short_mw
-            is_capped = (np.abs(price) >= block.lost_load_cost) & (direction * price > 0)
+            is_capped = np.where(direction > 0, price >= packed.lost_load_cost, price <= -packed.surplus_cost)
             direction[is_capped] = 0.0
-            if (steepness := direction**2 @ block.hours) < 1e-12:
+            if (steepness := direction**2 @ packed.hours) < 1e-12:
                 break
-            price = price + stride * (objective - best.bound) / steepness * direction
-            price = np.clip(price, -block.lost_load_cost, block.lost_load_cost)
+            price = packed.capped(price + stride * (objective - best.bound) / steepness * direction)
             tangent_mw = tangent_mw + 0.05 * (planned_mw - tangent_mw)
     return planned_mw
 
 
 def _plan_all(
-    block: Block, twins: list[list[int]], cells: list[Floats], price: Floats, tangent_mw: Floats
+    packed: PackedProblem, twins: list[list[int]], cells: list[Floats], price: Floats, tangent_mw: Floats
 ) -> tuple[float, Floats, Floats]:
     """The bound at these prices, with the loss underestimated as in `relax`; what it leaves short; and the outputs."""
-    lost = tangent_mw @ block.loss_per_mw
-    bend = block.loss_bend[(price < 0).astype(int)]
-    need_mw = block.need_mw + ((bend * tangent_mw - lost) * tangent_mw).sum(axis=1)
-    delivered = block.delivered - 2 * lost + 2 * bend * tangent_mw
-    bound, planned_mw, path_mw = float(block.hours * price @ need_mw), np.empty(lost.shape), np.empty(len(price))
+    lost = tangent_mw @ packed.loss_per_mw
+    bend = packed.loss_bend[(price < 0).astype(int)]
+    need_mw = packed.need_mw + ((bend * tangent_mw - lost) * tangent_mw).sum(axis=1)
+    delivered = packed.delivered - 2 * lost + 2 * bend * tangent_mw
+    bound, planned_mw, path_mw = float(packed.hours * price @ need_mw), np.empty(lost.shape), np.empty(len(price))
+    const, linear, quad = _repricing(packed)
+    bound += packed.hours @ const.sum(axis=0)
+    linear, quad = linear - price * delivered.T, quad + price * bend.T
     for group, own_cells in zip(twins, cells, strict=True):
         unit = group[0]
-        bound += len(group) * _plan(block, unit, own_cells, -price * delivered[:, unit], price * bend[:, unit], path_mw)
+        bound += len(group) * _plan(packed, unit, own_cells, linear[unit].copy(), quad[unit].copy(), path_mw)
         planned_mw[:, group] = path_mw[:, None]
     return bound, need_mw + ((bend * planned_mw - delivered) * planned_mw).sum(axis=1), planned_mw
 
 
-def _group_twins(block: Block) -> list[list[int]]:
+def _repricing(packed: PackedProblem) -> Floats:
+    """[const, linear or quad, unit, interval]: what each curve costs beyond the one that the unit's cells are cut on.
+
+    Prices add one polynomial to all the pieces of a curve, so the first piece tells.
+    """
+    polynomial = packed.pieces[:, CONST : QUAD + 1]
+    difference = polynomial[packed.first_piece] - polynomial[packed.first_piece.max(axis=0)]
+    return np.asarray((difference * (packed.first_piece > 0)[..., None]).T)
+
+
+def _group_twins(packed: PackedProblem) -> list[list[int]]:
     traits = np.concatenate(
-        [block.first_piece, block.delivered, block.lower_mw, block.upper_mw, block.rise_mw, block.fall_mw]
+        [packed.first_piece, packed.delivered, packed.lower_mw, packed.upper_mw, packed.rise_mw, packed.fall_mw]
     )
     groups: dict[bytes | int, list[int]] = {}
-    for unit, own_losses in enumerate(block.loss_per_mw):
+    for unit, own_losses in enumerate(packed.loss_per_mw):
         groups.setdefault(unit if own_losses.any() else traits[:, unit].tobytes(), []).append(unit)
     return list(groups.values())
 
 
-def _cut_cells(block: Block, unit: int, count: int) -> Floats:
+def _cut_cells(packed: PackedProblem, unit: int, count: int) -> Floats:
     """Cells that hold no valve point inside, each with a line that stays under the cost."""
-    first, stop = block.first_piece[:, unit].max(), block.stop_piece[:, unit].max()
-    range_mw = max(block.pieces[stop - 1, 1] - block.pieces[first, 0], TOUCH_MW)
+    first, stop = packed.first_piece[:, unit].max(), packed.stop_piece[:, unit].max()
+    range_mw = max(packed.pieces[stop - 1, 1] - packed.pieces[first, 0], TOUCH_MW)
     tables = []
     for k in range(first, stop):
-        low, high, _, _, quad, amplitude, frequency, origin = block.pieces[k]
+        low, high, _, _, quad, amplitude, frequency, origin = packed.pieces[k]
         arch_mw = np.pi / frequency
         valves_mw = origin + arch_mw * np.arange(
             (low - origin) // arch_mw, (high - origin) / arch_mw if amplitude else 0
@@ -100,15 +113,15 @@ def _cut_cells(block: Block, unit: int, count: int) -> Floats:
         evenly_mw = np.linspace(low, high, 2 + int(count * (high - low) / range_mw))
         edges_mw = np.sort(np.concatenate([evenly_mw, valves_mw[(low < valves_mw) & (valves_mw < high)]]))
         row: Ints = np.full((1, len(edges_mw)), k, np.int64)
-        cost, width_mw = costs_on_curves(block.pieces, row, row + 1, edges_mw[None])[0], np.diff(edges_mw)
+        cost, width_mw = costs_on_curves(packed.pieces, row, row + 1, edges_mw[None])[0], np.diff(edges_mw)
         # The ripple is concave in a cell, so only the quadratic term can sag below the chord.
         sag = max(quad, 0) * width_mw**2 / 4
         tables.append([edges_mw[:-1], edges_mw[1:], cost[:-1] - sag, np.diff(cost) / np.maximum(width_mw, TOUCH_MW)])
     return np.concatenate(tables, axis=1)
 
 
-@kernel(BLOCK, 0, MATRIX, VECTOR, VECTOR, VECTOR)
-def _plan(block: Block, unit: int, cells: Floats, linear: Floats, quad: Floats, path_mw: Floats) -> float:
+@kernel(PACKED, 0, MATRIX, VECTOR, VECTOR, VECTOR)
+def _plan(packed: PackedProblem, unit: int, cells: Floats, linear: Floats, quad: Floats, path_mw: Floats) -> float:
     """The cheapest chain of cells for cost + linear·P + quad·P² per hour. Its outputs go into `path_mw`."""
     intervals, count = len(linear), cells.shape[1]
     before, totals = np.empty(count), np.empty(count)
@@ -117,8 +130,12 @@ def _plan(block: Block, unit: int, cells: Floats, linear: Floats, quad: Floats, 
         totals[cell] = 0.0
     for t in range(intervals):
         before, totals = totals, before
-        lower_mw, upper_mw, is_off = block.lower_mw[t, unit], block.upper_mw[t, unit], block.first_piece[t, unit] == 0
-        rise_mw, fall_mw = block.rise_mw[t, unit] + TOUCH_MW, block.fall_mw[t, unit] + TOUCH_MW
+        lower_mw, upper_mw, is_off = (
+            packed.lower_mw[t, unit],
+            packed.upper_mw[t, unit],
+            packed.first_piece[t, unit] == 0,
+        )
+        rise_mw, fall_mw = packed.rise_mw[t, unit] + TOUCH_MW, packed.fall_mw[t, unit] + TOUCH_MW
         # `queue[head:tail]` holds the cells within a ramp that no later, cheaper cell has displaced.
         head = tail = entering = 0
         for cell in range(count):
@@ -137,7 +154,7 @@ def _plan(block: Block, unit: int, cells: Floats, linear: Floats, quad: Floats, 
                 cost = cells[_COST_AT_LOW, cell] + cells[_SLOPE, cell] * (low - cells[_LOW, cell])
                 cost += (linear[t] + quad[t] * low) * low - max(quad[t], 0.0) * (high - low) * (high - low) / 4
                 cost += min((cells[_SLOPE, cell] + linear[t] + quad[t] * (low + high)) * (high - low), 0.0)
-            totals[cell] = before[queue[head]] + block.hours[t] * cost
+            totals[cell] = before[queue[head]] + packed.hours[t] * cost
 
     last = 0
     for cell in range(count):
@@ -147,7 +164,7 @@ def _plan(block: Block, unit: int, cells: Floats, linear: Floats, quad: Floats, 
     for t in range(intervals - 1, -1, -1):
         is_falling = cells[_SLOPE, last] + linear[t] + quad[t] * (cells[_LOW, last] + cells[_HIGH, last]) < 0
         path_mw[t] = min(
-            max(cells[_HIGH if is_falling else _LOW, last], block.lower_mw[t, unit]), block.upper_mw[t, unit]
+            max(cells[_HIGH if is_falling else _LOW, last], packed.lower_mw[t, unit]), packed.upper_mw[t, unit]
         )
         last = parents[t, last]
     return least

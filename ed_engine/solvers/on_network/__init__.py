@@ -35,7 +35,7 @@ class _Round(NamedTuple):
 def solve_on_network(problem: Problem, dispatch: Callable[[Problem], Solution]) -> Solution:
     """`dispatch` solves a problem whose losses are a formula. The result's losses are the load flow's."""
     rounds = _Rounds(problem, dispatch)
-    is_smooth = problem.fleet.is_convex and problem.settings.method in ("exact", "ncp")
+    is_smooth = problem.is_convex and problem.settings.method in ("exact", "ncp")
     solution, flows = _converge(rounds) if is_smooth else _best_of_searches(rounds)
     lower_bound, caveats = _lower_bound(rounds, solution, flows)
     voltage = np.array([flow.voltage for flow in flows])

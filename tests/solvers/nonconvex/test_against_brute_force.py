@@ -8,7 +8,7 @@ import pytest
 from ed_engine.audit import audit
 from ed_engine.model import SolverSettings, relative_gap
 from ed_engine.solvers.nonconvex import solve_nonconvex
-from ed_engine.solvers.nonconvex.block import build_block
+from ed_engine.solvers.nonconvex.packed import pack
 from ed_engine.solvers.nonconvex.unit_bound import bound_by_unit
 from ed_engine.solvers.nonconvex.watch import Watch
 from ed_engine.solvers.paths import find_paths
@@ -65,8 +65,8 @@ def test_bound_by_unit_never_passes_the_optimum_and_usually_comes_close():
     for seed in range(12):
         problem = random_problem(seed, 3, 3)
         best, watch = solved(problem), Watch(np.inf, None)
-        block = build_block(problem, find_paths(problem).limits)
-        bound_by_unit(block, best.price, best.output_mw, best.objective * 1.01, watch)
+        packed = pack(problem, find_paths(problem).limits)
+        bound_by_unit(packed, best.price, best.output_mw, best.objective * 1.01, watch)
         gaps.append(1 - watch.lower_bound / best.objective)
     assert min(gaps) >= -1e-10
     assert np.median(gaps) < 0.01

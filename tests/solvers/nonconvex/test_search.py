@@ -11,8 +11,8 @@ from ed_engine import audit, solve
 from ed_engine.model import SolverSettings, relative_gap
 from ed_engine.solvers.nonconvex import jit, watch
 from ed_engine.solvers.nonconvex.anneal import Annealer
-from ed_engine.solvers.nonconvex.block import build_block
 from ed_engine.solvers.nonconvex.incumbent import Incumbent
+from ed_engine.solvers.nonconvex.packed import pack
 from ed_engine.solvers.paths import find_paths
 from tests.builders import make_fleet, make_problem
 from tests.solvers.nonconvex.fleets import random_problem
@@ -85,8 +85,8 @@ def test_annealing_keeps_every_rule_and_reaches_the_proven_optimum():
     for seed in range(12):
         problem, endless = random_problem(seed, 3, 4), watch.Watch(np.inf, None)
         paths = find_paths(problem)
-        block = build_block(problem, paths.limits)
-        best, annealer = Incumbent(block, paths, endless), Annealer(block, np.random.default_rng(0), endless)
+        packed = pack(problem, paths.limits)
+        best, annealer = Incumbent(packed, paths, endless), Annealer(packed, np.random.default_rng(0), endless)
         for _ in range(5):
             annealed_mw = annealer.anneal(best.output_mw, [slice(0, 4)])
             assert annealed_mw == pytest.approx(paths.nearest(annealed_mw), abs=1e-8)

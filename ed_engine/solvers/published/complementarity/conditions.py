@@ -1,4 +1,4 @@
-"""The optimality conditions of a run of intervals: z ≥ 0, F(z) ≥ 0 and z·F(z) = 0.
+"""The KKT conditions of a run of intervals: z ≥ 0, F(z) ≥ 0 and z·F(z) = 0.
 
 With x the outputs above their minimums, then the unserved and the surplus power, dispatch is
 min ½xᵀQx + cᵀx subject to Ax ≥ b and x ≥ 0. With y the multipliers of its rows, z = (x, y) and
@@ -91,14 +91,17 @@ class Conditions:
 
 def conditions_of(problem: Problem, limits: Limits, layout: Layout, span: slice) -> Conditions:
     """No ramp may tie `span` to the intervals around it."""
-    fleet, losses, hours = problem.fleet, problem.losses, problem.horizon.hours[span]
+    losses, hours = problem.losses, problem.horizon.hours[span]
+    *_, cost_linear, cost_quad = (
+        np.broadcast_to(table[0], problem.online.shape)[span] for table in problem.costs.pieces
+    )
     layout = layout.during(span)
     moves, rises, falls = layout
     lower_mw, range_mw = limits.lower_mw[span], limits.upper_mw[span] - limits.lower_mw[span]
     intervals, units = moves.shape
-    first_cost = fleet.cost_linear + 2 * fleet.cost_quad * lower_mw
+    first_cost = cost_linear + 2 * cost_quad * lower_mw
     base_mw = _typical(range_mw[moves])
-    base_price = _typical((np.abs(first_cost) + fleet.cost_quad * range_mw)[moves])
+    base_price = _typical((np.abs(first_cost) + cost_quad * range_mw)[moves])
 
     b_per_mw = np.zeros((units, units)) if losses.quadratic is None else losses.quadratic
     kept = 1 - lower_mw @ b_per_mw - (0.0 if losses.linear is None else losses.linear[span])
@@ -119,8 +122,10 @@ def conditions_of(problem: Problem, limits: Limits, layout: Layout, span: slice)
     a, b = sparse.block_array([blocks for blocks, _ in rows]), np.concatenate([least for _, least in rows]) / base_mw
 
     weight = hours / hours.mean() / base_price
-    c = np.concatenate([(weight[:, None] * first_cost)[moves], np.tile(weight * problem.lost_load_cost, 2)])
-    curvature = np.append((2 * base_mw * weight[:, None] * fleet.cost_quad)[moves], np.zeros(2 * intervals))
+    c = np.concatenate(
+        [(weight[:, None] * first_cost)[moves], weight * problem.lost_load_cost, weight * problem.surplus_penalty]
+    )
+    curvature = np.append((2 * base_mw * weight[:, None] * cost_quad)[moves], np.zeros(2 * intervals))
 
     size = len(c) + len(b)
     x_of_z = sparse.eye_array(output.shape[1], size, format="csr")

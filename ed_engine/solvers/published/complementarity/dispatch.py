@@ -15,7 +15,7 @@ from ed_engine.solvers.published.population.start import balanced_near
 from ed_engine.solvers.result import build_solution
 
 MOST_UNKNOWNS = 20_000  # beyond this, either method needs more than the default time limit
-_WORTH_A_SOLVE = 400  # fewer unknowns cost more to set up than to solve, so they join the next intervals
+_FEWEST_UNKNOWNS = 400  # fewer unknowns cost more to set up than to solve, so they join the next intervals
 
 
 def solve_by_complementarity(problem: Problem) -> Solution:
@@ -45,7 +45,7 @@ def solve_by_complementarity(problem: Problem) -> Solution:
     return build_solution(
         problem,
         output_mw.clip(limits.lower_mw, limits.upper_mw),
-        price.clip(-problem.lost_load_cost, problem.lost_load_cost),
+        price.clip(-problem.surplus_penalty, problem.lost_load_cost),
         multipliers=Multipliers(ramp_up, ramp_down),
         notes=notes,
     )
@@ -60,7 +60,7 @@ def _solve(method: str, conditions: Conditions, deadline_s: float) -> tuple[Floa
 def _independent_spans(layout: Layout) -> Iterator[slice]:
     unknowns, first = layout.unknowns(), 0
     for seam in np.flatnonzero(~(layout.rises | layout.falls).any(axis=1)).tolist():
-        if unknowns[first:seam].sum() >= _WORTH_A_SOLVE:
+        if unknowns[first:seam].sum() >= _FEWEST_UNKNOWNS:
             yield slice(first, seam)
             first = seam
     yield slice(first, len(unknowns))

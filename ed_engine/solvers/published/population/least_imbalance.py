@@ -35,7 +35,8 @@ def _best_move(space: Space, output_mw: Floats, time_limit_s: float) -> Floats:
     cells, bands, limits = output_mw.size, space.bands, space.limits
     gap, gap_t, gap_unit = np.nonzero(bands.lower_mw[1:] > bands.upper_mw[:-1])
     hours = space.problem.horizon.hours / space.problem.horizon.hours.mean()
-    weights = np.concatenate([np.full(2 * cells, _MOVED), _UNSERVED * hours, _SURPLUS * hours, np.zeros(len(gap))])
+    surplus = _SURPLUS * space.surplus_weight
+    weights = np.concatenate([np.full(2 * cells, _MOVED), _UNSERVED * hours, surplus * hours, np.zeros(len(gap))])
     is_switch = np.arange(len(weights)) >= len(weights) - len(gap)
 
     def columns(count: int, first: int) -> sparse.csr_array:

@@ -12,7 +12,7 @@ def marginal_price(space: Space, output_mw: Floats) -> Floats:
     """The median incremental cost, at the load, of the units that are free to move both ways.
 
     With none free it is that of the cheapest unit that can rise, else of the dearest that is on. An unbalanced interval
-    has the price of lost load, negative for a surplus.
+    has the price of lost load, or minus that of a surplus.
     """
     problem, limits, bands = space.problem, space.limits, space.bands
     margin_mw = _AT_LIMIT * space.range_mw
@@ -23,13 +23,14 @@ def marginal_price(space: Space, output_mw: Floats) -> Floats:
     can_rise[:-1] &= ~drops_flat_out[1:]
     can_fall[:-1] &= ~climbs_flat_out[1:]
 
-    price = np.sign(space.imbalance_mw(output_mw)) * problem.lost_load_cost
+    short_mw = space.imbalance_mw(output_mw)
+    price = np.select([short_mw > 0, short_mw < 0], [problem.lost_load_cost, -problem.surplus_penalty])
     cost = space.delivered_cost(output_mw)
-    for t in np.flatnonzero(price == 0):
+    for t in np.flatnonzero(short_mw == 0):
         if (is_free := can_rise[t] & can_fall[t]).any():
             price[t] = np.median(cost[t, is_free])
         elif can_rise[t].any():
             price[t] = cost[t, can_rise[t]].min()
         elif problem.online[t].any():
             price[t] = cost[t, problem.online[t]].max()
-    return price.clip(-problem.lost_load_cost, problem.lost_load_cost)
+    return price.clip(-problem.surplus_penalty, problem.lost_load_cost)

@@ -14,9 +14,10 @@ def repair_offspring(space: Space, proposal_mw: Floats, parent_mw: Floats, rng: 
     tied = rng.random((members, intervals - 1)) < rng.random((members, 1))
     # A parent may be out of balance on purpose, as when a surplus now saves a longer shortfall later.
     aim_mw = space.imbalance_mw(parent_mw) * (rng.random((members, 1)) < 0.5)
-    if space.shedding_may_pay:
-        proposed_short_mw = space.short_mw(proposal_mw.clip(space.lower_mw, space.upper_mw))
-        aim_mw = np.where(rng.random((members, 1)) < 0.5, np.maximum(proposed_short_mw, aim_mw), aim_mw)
+    for may_pay, further in (space.shedding_may_pay, np.maximum), (space.surplus_may_pay, np.minimum):
+        if may_pay:
+            proposed_short_mw = space.short_mw(proposal_mw.clip(space.lower_mw, space.upper_mw))
+            aim_mw = np.where(rng.random((members, 1)) < 0.5, further(proposed_short_mw, aim_mw), aim_mw)
     return repair(space, proposal_mw, parent_mw, tied, aim_mw, rng)
 
 

@@ -79,6 +79,17 @@ class Space:
         """True where the user has priced lost load below what some unit's last MW costs."""
         return bool((self.delivered_cost(self.upper_mw) > self.problem.lost_load_cost).any())
 
+    @cached_property
+    def surplus_may_pay(self) -> bool:
+        """True where the user has priced a surplus below lost load, or below what some unit is paid to run."""
+        cheapest = self.delivered_cost(self.lower_mw).min()
+        return bool(self.problem.surplus_penalty < max(self.problem.lost_load_cost, -cheapest))
+
+    @property
+    def surplus_weight(self) -> float:
+        """Against a MW unserved, where only the balance counts. Neither is ever so light as to be overlooked."""
+        return float(np.clip(self.problem.surplus_penalty / self.problem.lost_load_cost, 1e-3, 1e3))
+
     def short_mw(self, output_mw: Floats, span: slice = WHOLE_HORIZON) -> Floats:
         """Demand and loss less output, in the intervals of `span`. A surplus is negative."""
         losses = self.problem.losses
@@ -100,16 +111,17 @@ class Space:
 
     def delivered_cost(self, output_mw: Floats) -> Floats:
         """Each unit's incremental cost per MWh at the load, for one schedule. Valve ripple is left out."""
-        pieces, units = self.problem.fleet.pieces, np.arange(output_mw.shape[1])
-        piece = (output_mw[:, None] > pieces.from_mw[1:]).sum(axis=1)
-        slope = pieces.cost_linear[piece, units] + 2 * pieces.cost_quad[piece, units] * output_mw
+        pieces = self.problem.costs.pieces
+        piece = (output_mw > pieces.from_mw[1:]).sum(axis=0)
+        slope = np.take_along_axis(pieces.cost_linear + 2 * pieces.cost_quad * output_mw, piece[None], axis=0)[0]
         return np.asarray(slope / np.maximum(self.delivered_share(output_mw), 1e-6))
 
     def priced(self, output_mw: Floats) -> Population:
         """The fitness is the objective itself, interval by interval."""
         problem = self.problem
-        cost_per_h = over_units(problem.fleet.cost_per_h(output_mw) * problem.online)
-        penalty_per_h = problem.lost_load_cost * np.abs(self.imbalance_mw(output_mw))
+        cost_per_h = over_units(problem.costs.per_h(output_mw) * problem.online)
+        short_mw = self.imbalance_mw(output_mw)
+        penalty_per_h = np.maximum(problem.lost_load_cost * short_mw, -problem.surplus_penalty * short_mw)
         return Population(output_mw, (cost_per_h + penalty_per_h) * problem.horizon.hours)
 
 

@@ -20,10 +20,11 @@ def first_population(space: Space, members: int, rng: np.random.Generator, deadl
         moved_mw = repair_offspring(space, _scatter(space, members, rng), population.output_mw, rng)
         population = fitter(space, population, _by_imbalance(space, moved_mw))
     output_mw = population.output_mw
-    if space.shedding_may_pay:
-        # Members that all serve the whole load may differ too little to find out, so some start by serving less.
-        lowered_mw = output_mw - rng.random((members, 1, 1)) * space.range_mw
-        output_mw[1:] = repair_offspring(space, lowered_mw, output_mw, rng)[1:]
+    for may_pay, way in (space.shedding_may_pay, -1), (space.surplus_may_pay, 1):
+        if may_pay:
+            # Members that are all in balance may differ too little to find out, so some start out of it.
+            moved_mw = output_mw + way * rng.random((members, 1, 1)) * space.range_mw
+            output_mw[1:] = repair_offspring(space, moved_mw, output_mw, rng)[1:]
     return space.priced(output_mw)
 
 
@@ -52,4 +53,5 @@ def _repaired(space: Space, proposal_mw: Floats, aim_mw: Floats, rng: np.random.
 
 
 def _by_imbalance(space: Space, output_mw: Floats) -> Population:
-    return Population(output_mw, np.abs(space.imbalance_mw(output_mw)) * space.problem.horizon.hours)
+    short_mw = space.imbalance_mw(output_mw)
+    return Population(output_mw, np.maximum(short_mw, -space.surplus_weight * short_mw) * space.problem.horizon.hours)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ed_engine.model import Flags, Floats, Problem, Solution
+from ed_engine.model import Costs, Flags, Floats, Prices, Problem, Solution
 from ed_engine.solvers.published.population.repair import share_by_room
 from ed_engine.solvers.published.population.search import generations
 from ed_engine.solvers.published.population.space import TOUCHING_MW, Space
@@ -63,8 +63,11 @@ def _extra_cost_per_h(space: Space, best: Solution, t: int, pair: list[int], axe
     aim_mw = best.unserved_mw[span] - best.surplus_mw[span]
     output_mw = share_by_room(space, span, output_mw, (low_mw, high_mw), aim_mw)
 
-    cost_per_h, left_mw = space.problem.fleet.cost_per_h, (space.short_mw(output_mw, span) - aim_mw)[:, 0]
-    extra = (cost_per_h(output_mw[:, 0]) - cost_per_h(best.output_mw[t])) @ space.problem.online[t]
+    problem, left_mw = space.problem, (space.short_mw(output_mw, span) - aim_mw)[:, 0]
+    costs = Costs.of(
+        problem.fleet, problem.prices and Prices(problem.prices.per_fuel[span], problem.prices.per_mwh[span])
+    )
+    extra = (costs.per_h(output_mw[:, 0]) - costs.per_h(best.output_mw[span])) @ problem.online[t]
     is_allowed, is_balanced = _is_in_a_band(space, t, pair, grid_mw), np.abs(left_mw) < 1e-6
     if is_balanced.mean() >= _LEAST_BALANCED:
         is_allowed &= is_balanced

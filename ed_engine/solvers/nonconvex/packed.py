@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ed_engine.model import CostPiece, Fleet, Floats, Ints, Problem
+from ed_engine.model import CostPiece, Floats, Ints, Problem
 from ed_engine.solvers.limits import Limits
 from ed_engine.solvers.nonconvex.curves import unit_cost
 from ed_engine.solvers.nonconvex.jit import kernel
@@ -12,12 +12,15 @@ from ed_engine.solvers.paths import TOUCH_MW, outside_zones
 
 BALANCED_MW = 2e-9  # an imbalance below this is rounding
 
+_Curve = tuple[tuple[float, ...], ...]
+_OFF: _Curve = ((0.0,) * 6 + (1.0, 0.0),)
+
 # Examples of argument types, for `kernel`.
 VECTOR, MATRIX, RANDOM = np.zeros(1), np.zeros((1, 1)), np.random.default_rng(0)
 INDEX_VECTOR, INDEX_MATRIX = np.zeros(1, np.int64), np.zeros((1, 1), np.int64)
 
 
-class Block(NamedTuple):
+class PackedProblem(NamedTuple):
     """In interval t the units fall short by need_mw[t] − delivered[t]·P + Pᵀ·loss_per_mw·P."""
 
     hours: Floats
@@ -27,15 +30,16 @@ class Block(NamedTuple):
     upper_mw: Floats
     rise_mw: Floats  # those of the first interval mean nothing
     fall_mw: Floats
-    first_piece: Ints  # [interval, unit]: its curve is these rows of `pieces`, shared by units that cost the same
+    first_piece: Ints  # [interval, unit]: its curve is these rows of `pieces`, shared wherever the costs are the same
     stop_piece: Ints
     pieces: Floats
     loss_per_mw: Floats  # [unit, unit]
     loss_bend: Floats  # [2, unit]: diag(loss_bend[0]) ⪯ loss_per_mw ⪯ diag(loss_bend[1])
     has_losses: bool  # whether loss_per_mw has any entry
     lost_load_cost: float
+    surplus_cost: float
 
-    def during(self, span: slice) -> "Block":
+    def during(self, span: slice) -> "PackedProblem":
         timed = self._fields[: self._fields.index("pieces")]
         return self._replace(**{name: getattr(self, name)[span] for name in timed})
 
@@ -47,9 +51,14 @@ class Block(NamedTuple):
 
     def objective(self, output_mw: Floats) -> Floats:
         """Cost and penalty per interval."""
-        short_mw = np.abs(self.short_mw(output_mw))
-        penalty = self.lost_load_cost * np.where(short_mw < BALANCED_MW, 0.0, short_mw)
+        short_mw = self.short_mw(output_mw)
+        short_mw[np.abs(short_mw) < BALANCED_MW] = 0.0
+        penalty = np.maximum(self.lost_load_cost * short_mw, -self.surplus_cost * short_mw)
         return np.asarray(self.hours * (self.cost_per_h(output_mw).sum(axis=1) + penalty))
+
+    def capped(self, price: Floats) -> Floats:
+        """No dual of the balance lies beyond the penalties on missing it."""
+        return np.clip(price, -self.surplus_cost, self.lost_load_cost)
 
     def ramp_excess_mw(self, output_mw: Floats) -> Floats:
         """How far each step passes its limit by more than rounding, as [interval − 1, unit]."""
@@ -57,16 +66,9 @@ class Block(NamedTuple):
         return np.asarray(np.maximum(step_mw - self.rise_mw[1:], -step_mw - self.fall_mw[1:]) - 10 * TOUCH_MW)
 
 
-def build_block(problem: Problem, limits: Limits) -> Block:
+def pack(problem: Problem, limits: Limits) -> PackedProblem:
     fleet, losses = problem.fleet, problem.losses
-    off = ((0.0,) * 6 + (1.0, 0.0),)
-    curves = [off, *(_pieces_of(fleet, unit, problem.upper_mw[:, unit].max()) for unit in range(len(fleet)))]
-    rows: list[tuple[float, ...]] = []
-    spans = {}
-    for curve in dict.fromkeys(curves):
-        spans[curve] = len(rows), len(rows) + len(curve)
-        rows += curve
-    span = np.array([spans[curve] for curve in curves])[np.where(problem.online, np.arange(len(fleet)) + 1, 0)]
+    pieces, span = _curves(problem)
     loss_per_mw = np.zeros((len(fleet), len(fleet))) if losses.quadratic is None else losses.quadratic
     timed = (
         problem.horizon.hours,
@@ -77,25 +79,47 @@ def build_block(problem: Problem, limits: Limits) -> Block:
         limits.rise_mw,
         limits.fall_mw,
     )
-    return Block._make([
+    return PackedProblem._make([
         *(np.array(array, np.float64, order="C") for array in timed),
         *(np.array(span[..., end], np.int64, order="C") for end in (0, 1)),
-        np.array(rows, np.float64),
+        pieces,
         np.array(loss_per_mw, np.float64, order="C"),
         _loss_bend(loss_per_mw, (limits.upper_mw - limits.lower_mw).max(axis=0)),
         bool(loss_per_mw.any()),
         float(problem.lost_load_cost),
+        float(problem.surplus_penalty),
     ])  # fmt: skip
 
 
-def _pieces_of(fleet: Fleet, unit: int, highest_cap_mw: float) -> tuple[tuple[float, ...], ...]:
-    polynomial = CostPiece(*(column[0, unit] for column in fleet.pieces))
-    polynomial = polynomial._replace(to_mw=max(polynomial.to_mw, highest_cap_mw))  # weather can beat a nameplate
+def _curves(problem: Problem) -> tuple[Floats, Ints]:
+    """The pieces of every distinct curve, and the first and stop row of each [interval, unit]'s own."""
+    costs = np.stack(np.broadcast_arrays(*problem.costs.pieces), axis=-1)  # [piece, interval, unit, field]
+    rows = list(_OFF)
+    spans = {_OFF: (0, 1)}
+    span = np.empty((*problem.online.shape, 2), np.int64)
+    for unit in range(len(problem.fleet)):
+        distinct, which = np.unique(costs[:, :, unit].swapaxes(0, 1), axis=0, return_inverse=True)
+        curves = [_pieces_of(problem, unit, pieces) for pieces in distinct]
+        for curve in curves:
+            if curve not in spans:
+                spans[curve] = len(rows), len(rows) + len(curve)
+                rows += curve
+        span[:, unit] = np.array([spans[curve] for curve in curves])[which.ravel()]
+    span[~problem.online] = spans[_OFF]
+    return np.array(rows, np.float64), span
+
+
+def _pieces_of(problem: Problem, unit: int, padded: Floats) -> _Curve:
+    fleet = problem.fleet
+    pieces = [CostPiece(*piece) for piece in padded[: len(fleet.cost_curves[unit])]]
+    polynomial = CostPiece(*padded[0])
+    # Weather can beat a nameplate.
+    polynomial = polynomial._replace(to_mw=max(polynomial.to_mw, problem.upper_mw[:, unit].max()))
     amplitude, frequency = abs(fleet.valve_amplitude[unit]), abs(fleet.valve_frequency[unit])
     ripple = (amplitude, frequency, fleet.p_min_mw[unit]) if amplitude * frequency else (0.0, 1.0, 0.0)
     return tuple(
         (*stretch, piece.cost_const, piece.cost_linear, piece.cost_quad, *ripple)
-        for piece in fleet.cost_curves[unit] or (polynomial,)
+        for piece in pieces or [polynomial]
         for stretch in outside_zones(piece.from_mw, piece.to_mw, fleet.prohibited_zones[unit])
     )
 
@@ -121,4 +145,4 @@ def costs_on_curves(pieces: Floats, first_piece: Ints, stop_piece: Ints, output_
     return cost
 
 
-BLOCK = Block._make([VECTOR] * 2 + [MATRIX] * 5 + [INDEX_MATRIX] * 2 + [MATRIX] * 3 + [False, 0.0])
+PACKED = PackedProblem._make([VECTOR] * 2 + [MATRIX] * 5 + [INDEX_MATRIX] * 2 + [MATRIX] * 3 + [False, 0.0, 0.0])

@@ -7,7 +7,7 @@ import piqp
 from scipy import sparse
 
 from ed_engine.model import Floats, Ints
-from ed_engine.solvers.nonconvex.block import Block
+from ed_engine.solvers.nonconvex.packed import PackedProblem
 
 
 class Proposals(NamedTuple):
@@ -27,29 +27,29 @@ class Proposals(NamedTuple):
 class Mix(NamedTuple):
     """New prices, the most that they could prove, and the blend of proposals that stands in their way."""
 
-    ramp_price: Floats
+    ramp_dual: Floats
     promise: float
     weight: Floats  # [interval, proposal]; each row adds up to 1
 
 
-def refund(block: Block, ramp_price: Floats) -> float:
+def priced_limits(packed: PackedProblem, ramp_dual: Floats) -> float:
     """What the steps would pay at their limits. A schedule within them pays no more."""
-    is_priced = ramp_price != 0
-    return float(np.abs(ramp_price[is_priced]) @ np.where(ramp_price > 0, block.rise_mw, block.fall_mw)[is_priced])
+    is_priced = ramp_dual != 0
+    return float(np.abs(ramp_dual[is_priced]) @ np.where(ramp_dual > 0, packed.rise_mw, packed.fall_mw)[is_priced])
 
 
-def best_mix(block: Block, proposals: Proposals, centre: Floats, reach: float, gap: float) -> Mix | None:
-    """Maximise Σ min over proposals (value + tolls) − refund − gap/2·|(price − centre)/reach|². None if PIQP fails."""
+def best_mix(packed: PackedProblem, proposals: Proposals, centre: Floats, reach: float, gap: float) -> Mix | None:
+    """Maximise Σ min (value + adders) − priced_limits − gap/2·|(price − centre)/reach|². None if PIQP fails."""
     intervals = len(centre)
     is_own = proposals.interval == np.arange(intervals)[:, None]
     most_mw, least_mw = np.full(centre.shape, -np.inf), np.full(centre.shape, np.inf)
     np.maximum.at(most_mw, proposals.interval, proposals.output_mw)
     np.minimum.at(least_mw, proposals.interval, proposals.output_mw)
-    may_rise = (most_mw[1:] - least_mw[:-1] > block.rise_mw[1:]) | (centre[1:] > 0)
-    may_fall = (most_mw[:-1] - least_mw[1:] > block.fall_mw[1:]) | (centre[1:] < 0)
+    may_rise = (most_mw[1:] - least_mw[:-1] > packed.rise_mw[1:]) | (centre[1:] > 0)
+    may_fall = (most_mw[:-1] - least_mw[1:] > packed.fall_mw[1:]) | (centre[1:] < 0)
     falls, before, unit = np.nonzero([may_rise, may_fall])
     way, entered = 1 - 2 * falls, before + 1
-    limit_mw = np.where(falls, block.fall_mw[entered, unit], block.rise_mw[entered, unit])
+    limit_mw = np.where(falls, packed.fall_mw[entered, unit], packed.rise_mw[entered, unit])
 
     pays_mw = way * proposals.output_mw[:, unit] * (is_own[entered].T * 1.0 - is_own[before].T)
     present = np.maximum(way * centre[entered, unit], 0)
@@ -72,7 +72,7 @@ def best_mix(block: Block, proposals: Proposals, centre: Floats, reach: float, g
     if not (np.isfinite(price).all() and np.allclose(weight.sum(axis=1), 1, atol=1e-2)):
         return None
     price = np.where(price > 1e-7 * reach, price, 0.0)
-    ramp_price = np.zeros(centre.shape)
-    np.add.at(ramp_price, (entered, unit), way * price)
+    ramp_dual = np.zeros(centre.shape)
+    np.add.at(ramp_dual, (entered, unit), way * price)
     promise = np.where(is_own, proposals.value + pays_mw @ price, np.inf).min(axis=1).sum() - limit_mw @ price
-    return Mix(ramp_price, float(promise), weight / weight.sum(axis=1, keepdims=True))
+    return Mix(ramp_dual, float(promise), weight / weight.sum(axis=1, keepdims=True))
