@@ -1,7 +1,7 @@
 """Outages and derates."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,12 +9,12 @@ import numpy as np
 
 from ed_engine.inputs.case.unit_columns import P_MAX_SPELLINGS, UNIT
 from ed_engine.inputs.problems import Problems, did_you_mean
-from ed_engine.inputs.reading import Column, read_table
+from ed_engine.inputs.reading import Column, TableOptions, read_table
 from ed_engine.inputs.settings import OutagesSection
 from ed_engine.model import Floats, Horizon, InputError, Ints
 
 _COLUMNS = (
-    UNIT,
+    replace(UNIT, spellings=(*UNIT.spellings, "line", "store", "equipment", "asset", "element")),
     Column("start", "time", required=True, spellings=("from", "start time", "begin")),
     Column("end", "time", required=True, spellings=("to", "until", "end time")),
     Column("p_max_mw", spellings=(*P_MAX_SPELLINGS, "available", "available capacity")),
@@ -37,6 +37,7 @@ class Outages:
     cap_mw: Floats
     strangers: tuple[Stranger, ...]
     understood: tuple[str, ...]
+    warnings: tuple[str, ...]
 
     def caps_mw(self, horizon: Horizon, unit_count: int) -> Floats:
         """The lowest cap that touches each interval; inf where none does."""
@@ -52,17 +53,18 @@ class Outages:
 
 
 def read_outages(
-    folder: Path, section: OutagesSection, timezone: str, names: Sequence[str], fixed_hydro: Sequence[str]
+    folder: Path,
+    section: OutagesSection,
+    timezone: str,
+    names: Sequence[str],
+    fixed_hydro: Sequence[str],
+    sizes_mw: Sequence[float] | Floats | None = None,
 ) -> Outages:
-    table = read_table(
-        folder / section.file,
-        _COLUMNS,
-        timezone=section.timezone or timezone,
-        section="outages",
-        sheet=section.sheet,
-        decimal=section.decimal,
-        date_order=section.date_order,
+    """`names` is everything that can be out: units, stores and lines. `sizes_mw` is NaN where a size is unknown."""
+    options = TableOptions(
+        **{key: getattr(section, key, None) for key in ("sheet", "decimal", "date_order", "timezone")}
     )
+    table = read_table(folder / section.file, _COLUMNS, options, timezone=timezone, section="outages")
     start_s, end_s, cap_mw = (table.numbers(column) for column in ("start", "end", "p_max_mw"))
     index_of, problems = {name: index for index, name in enumerate(names)}, Problems()
     strangers = []
@@ -84,4 +86,6 @@ def read_outages(
     problems.raise_if_any()
     unit = np.array([index_of.get(name, -1) for name in table.texts("unit")], dtype=np.int64)
     known, cap_mw = unit >= 0, np.where(np.isnan(cap_mw), 0.0, cap_mw)
-    return Outages(unit[known], start_s[known], end_s[known], cap_mw[known], tuple(strangers), table.understood)
+    return Outages(
+        unit[known], start_s[known], end_s[known], cap_mw[known], tuple(strangers), table.understood, table.warnings
+    )

@@ -1,19 +1,21 @@
 """The columns of the units table, and the other headings that they go by."""
 
+from dataclasses import replace
+
 from ed_engine.inputs.reading import Column
 
 UNIT = Column(
     "unit", "text", required=True, spellings=("name", "unit name", "plant", "generator", "station", "gen", "unit id")
 )
 _P_MIN_SPELLINGS = ("pmin", "min", "minimum", "min output", "minimum output", "min gen", "min stable", "min load")
-P_MAX_SPELLINGS = ("pmax", "max", "maximum", "max output", "maximum output", "max gen", "capacity")
+P_MAX_SPELLINGS = ("pmax", "max", "maximum", "max output", "maximum output", "max gen", "capacity", "max capacity")
 
 UNIT_COLUMNS = (
-    UNIT,
-    Column("p_min_mw", required=True, spellings=_P_MIN_SPELLINGS),
+    replace(UNIT, spellings=tuple(set(UNIT.spellings) - {"station"}), stand_ins=("station",)),
+    Column("p_min_mw", spellings=_P_MIN_SPELLINGS),
     Column("p_max_mw", required=True, spellings=P_MAX_SPELLINGS),
     Column("cost_const", spellings=("cost constant", "constant cost", "no load cost")),
-    Column("cost_linear", spellings=("linear cost", "marginal cost", "variable cost")),
+    Column("cost_linear", spellings=("linear cost", "marginal cost", "variable cost", "vom")),
     Column("cost_quad", spellings=("cost quadratic", "quadratic cost")),
     Column("ramp_up_mw_per_h", spellings=("ramp up", "ramp up rate", "ramp up limit", "up ramp", "ur")),
     Column("ramp_down_mw_per_h", spellings=("ramp down", "ramp down rate", "ramp down limit", "down ramp", "dr")),
@@ -22,7 +24,17 @@ UNIT_COLUMNS = (
     Column("valve_amplitude"),
     Column("valve_frequency"),
     Column("prohibited_zones", "text", spellings=("prohibited operating zones", "poz")),
-    Column("bus"),
+    Column("bus", "text"),
+    Column("fuel", "text", spellings=("fuel type",)),
+    Column("station", "text"),
+    Column("owner", "text"),
+    Column("heat_rate"),
+    Column("fuel_const"),
+    Column("fuel_quad"),
+    Column("start_fuel"),
+    Column("fuel_price"),
+    Column("valid_from", "time"),
+    Column("valid_until", "time"),
     Column("min_up_h", spellings=("min up time", "minimum up time")),
     Column("min_down_h", spellings=("min down time", "minimum down time")),
     Column("start_cost", spellings=("startup cost",)),

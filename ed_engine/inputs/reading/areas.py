@@ -6,13 +6,11 @@ import numpy as np
 
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import Kind
-from ed_engine.inputs.reading.options import as_tuple
+from ed_engine.inputs.reading.options import Names, SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
 from ed_engine.inputs.reading.times.columns import is_calendar
-from ed_engine.inputs.reading.words import key, plain
+from ed_engine.inputs.reading.words import TOTALS, is_pattern, key, plain
 from ed_engine.model import Floats, InputError, Ints
-
-_TOTALS = frozenset(("total", "totals", "sum", "all", "systemtotal", "grandtotal", "gesamt", "totale"))
 
 
 def rows_where(frame: Frame, where: Mapping[str, str | tuple[str, ...]], remarks: Remarks) -> Frame:
@@ -37,6 +35,23 @@ def rows_where(frame: Frame, where: Mapping[str, str | tuple[str, ...]], remarks
 def _loose(text: str) -> str:
     text = " ".join(plain(text).split()).removesuffix(".0")
     return text.lstrip("0") or "0" if text.isdecimal() else text
+
+
+def asking_for(areas: Names, frame: Frame, options: SeriesOptions) -> SeriesOptions:
+    """The settings that take these areas: each has a column, or one column names the area of each row."""
+    names = as_tuple(areas)
+    is_listed = not any(map(is_pattern, names))
+    labels = [field for heading in as_tuple(options.sum_over) for field in frame.matching(heading)]
+    if not labels and is_listed and not frame.matching(names[0]):
+        labels = [field for field in frame.fields if names[0] in field.cells.distinct()[0]]
+    elif not labels and not is_listed:
+        values = [field for field in frame.fields if field.kind is Kind.NUMBER and not is_calendar(field)]
+        texts = [field for field in frame.fields if field.kind is Kind.TEXT and len(field.cells.distinct()[0]) > 1]
+        labels = texts if (len(values) == 1 or options.column) and len(texts) == 1 else []
+    if not labels:
+        return options.model_copy(update={"column": names})
+    where = (options.where or {}) | ({labels[0].heading: names} if names != ("*",) else {})
+    return options.model_copy(update={"sum_over": options.sum_over or labels[0].heading, "where": where})
 
 
 def area_of_rows(fields: Sequence[Field], count: int) -> tuple[list[str], Ints]:
@@ -90,7 +105,7 @@ def added_up(source: str, values: Floats, names: Sequence[str], remarks: Remarks
     largest = int(complete.sum(axis=0).argmax())
     is_sum = np.allclose(2 * complete[:, largest], complete.sum(axis=1), rtol=1e-3)
     varies = len(np.unique(complete[:, largest])) > 3
-    is_total = key(names[largest]) in _TOTALS or (is_sum and varies and len(names) > 2)
+    is_total = key(names[largest]) in TOTALS or (is_sum and varies and len(names) > 2)
     if is_total:
         raise InputError(
             f"{source}: {shown(names[largest])} is already the total of the others, and adding it to them would count "

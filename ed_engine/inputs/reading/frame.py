@@ -58,14 +58,18 @@ class Frame:
         dropped = set(fields)
         return replace(self, fields=[field for field in self.fields if field not in dropped])
 
+    @cached_property
+    def _indexes(self) -> list[dict[str, list[Field]]]:
+        indexes: list[dict[str, list[Field]]] = [{}, {}, {}]
+        for field in self.fields:
+            for index, name in zip(indexes, (field.heading, key(field.heading), key(field.label)), strict=True):
+                index.setdefault(name, []).append(field)
+        return indexes
+
     def matching(self, name: str) -> list[Field]:
         """By the heading as it is written; failing that, in any case and spacing; failing that, without its unit."""
-        wanted = key(name)
-        return (
-            [field for field in self.fields if field.heading == name]
-            or [field for field in self.fields if wanted == key(field.heading)]
-            or [field for field in self.fields if wanted == key(field.label)]
-        )
+        as_written, by_heading, by_label = self._indexes
+        return as_written.get(name) or by_heading.get(key(name)) or by_label.get(key(name), [])
 
     def named(self, name: str, setting: str) -> Field:
         found = self.matching(name)

@@ -1,30 +1,38 @@
 """The settings that decide between readings of a file."""
 
-from typing import Literal
+from pathlib import PurePath
+from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainSerializer, PlainValidator, field_validator
 
+from ed_engine.inputs.reading.containers.dataframe import InMemory, is_frame
 from ed_engine.inputs.reading.units import power_unit
 
+Names = str | tuple[str, ...]
 
-class SeriesOptions(BaseModel):
-    """All optional: a file that can be read in only one way needs none."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+def _file(value: Any) -> str | InMemory:
+    if is_frame(value):
+        return InMemory.of(value)
+    if not isinstance(value, str | PurePath | InMemory) or value == "":
+        raise ValueError('it should be the name of a file, such as "units.csv"')
+    return value if isinstance(value, InMemory) else str(value)
 
-    column: str | tuple[str, ...] | None = None
-    time_column: str | tuple[str, ...] | None = None
-    timezone: str | None = None
-    stamp: Literal["start", "end"] | None = None
-    unit: str | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    decimal: Literal[".", ","] | None = None
+
+File = Annotated[str | InMemory, PlainValidator(_file), PlainSerializer(str)]
+
+
+class FileOptions(BaseModel):
+    """What tables and series share. All are optional: a file that can be read in only one way needs none."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True)
+
     sheet: str | None = None
-    where: dict[str, str | tuple[str, ...]] | None = None
-    sum_over: str | tuple[str, ...] | None = None
-    missing: Literal["refuse", "interpolate", "forecast"] = "refuse"
-    repeat: Literal["weekly"] | None = None
+    decimal: Literal[".", ","] | None = None
+    timezone: str | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    where: dict[str, Names] | None = None
 
     @field_validator("timezone")
     @classmethod
@@ -34,13 +42,6 @@ class SeriesOptions(BaseModel):
         except (KeyError, ValueError, OSError):
             raise ValueError(f"{name!r} is not a time zone. Use a name such as Africa/Lagos or UTC") from None
         return name
-
-    @field_validator("unit")
-    @classmethod
-    def _is_a_unit(cls, unit: str | None) -> str | None:
-        if unit is not None and power_unit(unit) is None:
-            raise ValueError(f"{unit!r} is not a unit of power or energy. Use kW, MW, GW, kWh, MWh or GWh")
-        return unit
 
     @field_validator("where", mode="before")
     @classmethod
@@ -57,5 +58,42 @@ class SeriesOptions(BaseModel):
         return wanted
 
 
-def as_tuple(setting: str | tuple[str, ...] | None) -> tuple[str, ...]:
+class SeriesOptions(FileOptions):
+    column: Names | None = None
+    time_column: Names | None = None
+    stamp: Literal["start", "end"] | None = None
+    unit: str | None = None
+    sum_over: Names | None = None
+    missing: Literal["refuse", "interpolate", "zero", "forecast"] = "refuse"
+    repeat: Literal["weekly"] | None = None
+
+    @field_validator("unit")
+    @classmethod
+    def _is_a_unit(cls, unit: str | None) -> str | None:
+        if unit is not None and power_unit(unit) is None:
+            raise ValueError(f"{unit!r} is not a unit of power or energy. Use kW, MW, GW, kWh, MWh or GWh")
+        return unit
+
+
+class TableOptions(FileOptions):
+    pass
+
+
+class DeclarationOptions(SeriesOptions, TableOptions):
+    """A declaration may be a series or a table."""
+
+
+class FileAndOptions(TableOptions):
+    file: File
+
+
+def _as_table_file(value: Any) -> Any:
+    return value if isinstance(value, dict | FileAndOptions) else {"file": value}
+
+
+# For a second table in one section: its name alone, or { file = "...", sheet = "..." }.
+TableFile = Annotated[FileAndOptions, BeforeValidator(_as_table_file)]
+
+
+def as_tuple(setting: Names | None) -> tuple[str, ...]:
     return (setting,) if isinstance(setting, str) else setting or ()

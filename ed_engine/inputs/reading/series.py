@@ -58,6 +58,9 @@ class Series:
     timezone: str = "UTC"
     weekly: bool = False
     interpolates: bool = False
+    zero_within_s: tuple[int, int] | None = None  # where a gap counts as 0
+    parts: "Series | None" = None  # the columns that were added up, where they were asked for
+    units: tuple[str, ...] = ()  # as the file writes them
     understood: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -65,7 +68,7 @@ class Series:
         """Finer rows fill an interval by their peak or mean, and coarser rows are held."""
         first_s, stop_s = int(horizon.edges_s[0]), int(horizon.edges_s[-1])
         rows = self._repeated(first_s, stop_s) if self.weekly else self.rows.between(first_s, stop_s)
-        return _fill(rows, horizon.edges_s, aggregate)
+        return _fill(rows, horizon.edges_s, aggregate, self.zero_within_s)
 
     @cached_property
     def rows(self) -> _Rows:
@@ -106,7 +109,7 @@ def _joined(pieces: list[_Rows]) -> _Rows:
     return _Rows(*(np.concatenate(field) for field in zip(*pieces, strict=True)))
 
 
-def _fill(rows: _Rows, edges_s: Ints, aggregate: str) -> Filled:
+def _fill(rows: _Rows, edges_s: Ints, aggregate: str, zero_within_s: tuple[int, int] | None) -> Filled:
     """Cut time at every edge of a row or an interval, so that each piece lies in one of each."""
     cuts_s = np.unique(np.concatenate([edges_s, rows.start_s, rows.end_s]))
     piece_s = cuts_s[:-1]
@@ -114,6 +117,9 @@ def _fill(rows: _Rows, edges_s: Ints, aggregate: str) -> Filled:
     is_covered = np.append(rows.start_s, edges_s[-1])[row] <= piece_s
     pieces = np.full((len(piece_s), rows.values.shape[1]), np.nan)
     pieces[is_covered] = rows.values[row[is_covered]]
+    if zero_within_s:
+        is_within = (piece_s >= zero_within_s[0]) & (piece_s < zero_within_s[1])
+        pieces[np.isnan(pieces) & is_within[:, None]] = 0.0
     first_piece = piece_s.searchsorted(edges_s[:-1])
 
     values = np.maximum.reduceat(pieces, first_piece)

@@ -1,25 +1,28 @@
 """Read a time series in any layout."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
-from ed_engine.inputs.reading.areas import added_up, area_of_rows, rows_where
+from ed_engine.inputs.reading.areas import added_up, area_of_rows, asking_for, rows_where
 from ed_engine.inputs.reading.cells import spread
+from ed_engine.inputs.reading.containers.dataframe import Source, as_source
 from ed_engine.inputs.reading.frame import Frame
 from ed_engine.inputs.reading.layouts.gathering import gather, timed_rows
-from ed_engine.inputs.reading.options import SeriesOptions
+from ed_engine.inputs.reading.options import Names, SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, counted, duration, listed
 from ed_engine.inputs.reading.series import WEEK_S, Series, has_value
-from ed_engine.inputs.reading.timeline import Timeline, held, line_up
+from ed_engine.inputs.reading.timeline import END_OF_TIME_S, Timeline, held, held_onward, line_up
 from ed_engine.inputs.reading.times.columns import TimeColumns
 from ed_engine.inputs.reading.times.readings import Readings, read_clock
-from ed_engine.inputs.reading.times.zones import clock_label, clock_of
+from ed_engine.inputs.reading.times.zones import clock_label, clock_of, first_instant_of
 from ed_engine.inputs.reading.units import Unit, scaled
 from ed_engine.inputs.reading.value_columns import ValueColumns, choose_values
 from ed_engine.inputs.reading.values import read_values
-from ed_engine.inputs.reading.words import QUANTITY, tidy_name
+from ed_engine.inputs.reading.words import QUANTITY, key, tidy_name
 from ed_engine.model import InputError
 from ed_engine.model.horizon import DAY_S, HOUR_S
 
@@ -27,50 +30,62 @@ _OUT_OF_SCALE = 10
 
 
 def read_series(
-    file: Path,
+    file: Source,
     options: SeriesOptions,
     *,
     timezone: str,
     section: str,
     quantity: str | None,
     default_step_s: int | None = None,
-    hold: bool = False,
+    hold: bool | Literal["onward"] = False,
+    areas: Names | None = None,
+    known: Sequence[str] = (),
 ) -> Series:
     """Read the file or glob in MW, or refuse it with the setting under `[section]` that would decide.
 
-    `quantity` "demand", "loss" or "reserve" gives one column. None gives one for each plant, and so does "energy", in
-    MWh a day. `default_step_s` is for a file too short to show its own step. With `hold`, a value lasts until the next
-    row or the end of its day in `timezone`.
+    `quantity` "demand", "loss" or "reserve" gives one column, and with `areas` its parts too. None gives one for each
+    plant, and so do "energy", in MWh a day, and "number", which need not be power. Columns that are `known` are spelt
+    as they are there. `default_step_s` is for a file too short to show its own step. With `hold`, a value lasts until
+    the next row or the end of its day in `timezone`; with "onward", until the next value.
     """
     remarks = Remarks(None if section == "schedule" else section)
-    frame = rows_where(gather(file, options, quantity in QUANTITY, remarks), options.where or {}, remarks)
-    frame, times = timed_rows(frame, options, remarks)
+    frame = gather(as_source(file, section), options, quantity in QUANTITY, remarks)
+    options = asking_for(areas, frame, options) if areas else options
+    frame, times = timed_rows(rows_where(frame, options.where or {}, remarks), options, remarks)
     chosen_by = [field for heading in options.where or {} for field in frame.matching(heading)]
-    columns = choose_values(frame, [*times.fields, *chosen_by], options, quantity, remarks)
-    values, units = read_values(frame, columns.fields, options, remarks)
+    columns = choose_values(frame, [*times.fields, *chosen_by], options, quantity, known, remarks)
+    values, units = read_values(frame, columns.fields, options, quantity != "number", remarks)
     readings = read_clock(frame, times, has_value(values), options, timezone, default_step_s, remarks)
 
-    areas, area = area_of_rows(columns.areas, len(frame))
+    labels, area = area_of_rows(columns.areas, len(frame))
     default_s = DAY_S if quantity == "energy" else default_step_s or HOUR_S
     timeline = line_up(frame, readings, values, area, [*times.fields, *columns.fields], default_s, remarks)
     if quantity == "energy" and timeline.step_s < DAY_S:
         raise InputError(f"{frame.source} has a row every {duration(timeline.step_s)}. Give one row of MWh a day.")
-    timeline = _converted(timeline, units * len(areas), quantity)
-    if hold and not readings.is_bounded:
+    timeline = _converted(timeline, units * len(labels), quantity)
+    if hold == "onward":
+        timeline = held_onward(timeline)
+    elif hold and not readings.is_bounded:
         timeline = held(timeline, timezone)
-    _describe_columns(times, readings, columns, units, "MWh" if quantity == "energy" else "MW", remarks)
-    names = _names(frame, columns, areas)
+    usual_unit = {"energy": "MWh", "number": "they are"}.get(quantity or "", "MW")
+    _describe_columns(times, readings, columns, units, usual_unit, remarks)
     series = Series(
         source=frame.source,
-        names=(f"{quantity}_mw",) if columns.is_summed else tuple(map(tidy_name, names)),
+        names=_spelt_as(_names(frame, columns, labels), (*known, *as_tuple(areas))),
         start_s=timeline.start_s,
         end_s=timeline.end_s,
-        values=added_up(frame.source, timeline.values, names, remarks) if columns.is_summed else timeline.values,
+        values=timeline.values,
         step_s=timeline.step_s,
         timezone=timezone,
         weekly=readings.is_weekly or options.repeat == "weekly",
         interpolates=options.missing == "interpolate",
+        units=tuple(unit.text for unit in units) * len(labels),
     )
+    if options.missing == "zero":
+        series = _with_zeros(series, is_open_ended=quantity != "demand" or series.weekly)
+    if columns.is_summed:
+        total = added_up(frame.source, series.values, series.names, remarks)
+        series = replace(series, names=(f"{quantity}_mw",), values=total, parts=series if areas else None, units=())
     _describe_span(series, readings.is_weekly, remarks)
     if quantity == "demand":
         _warn_of_outliers(series, remarks)
@@ -81,10 +96,28 @@ def _converted(timeline: Timeline, units: list[Unit], quantity: str | None) -> T
     """To MW; or, for energy, to MWh."""
     hours = ((timeline.end_s - timeline.start_s) / HOUR_S)[:, None]
     values = scaled(timeline.values, np.array([unit.factor for unit in units]))
+    if quantity == "number":
+        return replace(timeline, values=values)
     if quantity == "energy":
         is_power = [bool(unit.text) and not unit.is_energy for unit in units]
         return replace(timeline, values=np.where(is_power, values * 24, values))
     return replace(timeline, values=np.where([unit.is_energy for unit in units], values / hours, values))
+
+
+def _with_zeros(series: Series, *, is_open_ended: bool) -> Series:
+    """Demand for a day that the file does not reach has not come yet, and is never taken as 0."""
+    days = clock_of(np.array([series.start_s[0], series.end_s[-1] - 1]), series.timezone) // DAY_S
+    first_s, stop_s = first_instant_of((days + np.arange(2)) * DAY_S, series.timezone).tolist()
+    within_s = (-END_OF_TIME_S, END_OF_TIME_S) if is_open_ended else (first_s, stop_s)
+    return replace(series, values=np.nan_to_num(series.values), zero_within_s=within_s)
+
+
+def _spelt_as(names: Sequence[str], known: Sequence[str]) -> tuple[str, ...]:
+    """A name that differs from one known name only in case or spacing, and from no other in the file, is that name."""
+    tidy = [tidy_name(name) for name in names]
+    rivals = Counter(map(key, {*tidy, *known}))
+    spelling = {key(name): name for name in set(known) - set(tidy) if key(name) and rivals[key(name)] == 2}
+    return tuple(name if name in known else spelling.get(key(name), name) for name in tidy)
 
 
 def _names(frame: Frame, columns: ValueColumns, areas: list[str]) -> tuple[str, ...]:
@@ -115,7 +148,8 @@ def _describe_columns(
 
 def _describe_span(series: Series, is_by_weekday: bool, remarks: Remarks) -> None:
     first_s, last_s = clock_of(np.array([series.start_s[0], series.end_s[-1]]), series.timezone)
-    span = "by weekday" if is_by_weekday else f"from {clock_label(first_s)} to {clock_label(last_s)}"
+    until = "on" if series.end_s[-1] == END_OF_TIME_S else f"to {clock_label(last_s)}"
+    span = "by weekday" if is_by_weekday else f"from {clock_label(first_s)} {until}"
     remarks.note(f"{counted(len(series.start_s), 'step')} of {duration(series.step_s)}, {span}.")
     if not series.weekly:
         return

@@ -16,6 +16,7 @@ from ed_engine.inputs.reading.times.zones import clock_label, clock_of, first_in
 from ed_engine.model import Flags, Floats, InputError, Ints
 from ed_engine.model.horizon import DAY_S, HOUR_S
 
+END_OF_TIME_S = 240 * 365 * DAY_S  # past the last day that a case may have
 _FEWEST_ALTERNATE_ROWS = 12
 
 
@@ -85,6 +86,14 @@ def held(timeline: Timeline, timezone: str) -> Timeline:
     latest = np.maximum.accumulate(np.where(timeline.is_given, np.arange(len(day))[:, None], 0))
     values = np.where(day[latest] == day[:, None], np.take_along_axis(timeline.values, latest, 0), np.nan)
     return replace(timeline, end_s=end_s, values=values)
+
+
+def held_onward(timeline: Timeline) -> Timeline:
+    """A value holds until the next one in its column, and the last for ever."""
+    rows = np.arange(len(timeline.start_s))[:, None]
+    latest = np.maximum.accumulate(np.where(np.isnan(timeline.values), 0, rows))
+    end_s = np.append(timeline.start_s[1:], END_OF_TIME_S)
+    return replace(timeline, end_s=end_s, values=np.take_along_axis(timeline.values, latest, 0))
 
 
 def _stated_ends(readings: Readings, rows: Ints, at_s: Ints) -> tuple[Ints, Ints]:

@@ -16,7 +16,18 @@ from ed_engine.inputs.reading.options import SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, listed
 from ed_engine.inputs.reading.times.columns import is_calendar
 from ed_engine.inputs.reading.units import power_unit, split_unit
-from ed_engine.inputs.reading.words import NOT_POWER, PLANT, QUANTITY, key, mentions, plain, words
+from ed_engine.inputs.reading.words import (
+    NOT_POWER,
+    PLANT,
+    QUANTITY,
+    TOTALS,
+    fits,
+    is_pattern,
+    key,
+    mentions,
+    plain,
+    words,
+)
 from ed_engine.model import InputError
 
 _GENERAL = vocabulary.vocabulary("value values val power output total totale system actual national grid electricity")
@@ -34,13 +45,20 @@ class ValueColumns:
 
 
 def choose_values(
-    frame: Frame, taken: Sequence[Field], options: SeriesOptions, quantity: str | None, remarks: Remarks
+    frame: Frame,
+    taken: Sequence[Field],
+    options: SeriesOptions,
+    quantity: str | None,
+    known: Collection[str],
+    remarks: Remarks,
 ) -> ValueColumns:
-    named = _named(_without_text_namesakes(frame), options.column, remarks.setting("column"))
-    summed = _named(frame, options.sum_over, remarks.setting("sum_over"))
+    """A heading among `known` is a column of values, whatever it looks like."""
+    untaken = frame.without(field for field in frame.fields if any(field.cells is other.cells for other in taken))
+    named = _named(_without_text_namesakes(frame), untaken, options.column, remarks.setting("column"))
+    summed = _named(frame, untaken, options.sum_over, remarks.setting("sum_over"))
     if len(summed) > 1 and not named and all(field.kind is Kind.NUMBER for field in summed):
         named, summed = summed, []
-    free = [field for field in frame.fields if all(field.cells is not other.cells for other in (*taken, *summed))]
+    free = untaken.without(summed).fields
     named = named or [field for field in free if field.heading == VALUES_ACROSS]
     if quantity in QUANTITY:
         candidates = [field for field in free if _may_be_quantity(field, frame, quantity)]
@@ -49,12 +67,26 @@ def choose_values(
         return ValueColumns(tuple(fields), tuple(summed), is_summed=True)
     if summed:
         raise InputError(f"{frame.source} has a value for each plant, so {remarks.setting('sum_over')} does not apply.")
-    return _per_plant(frame, free, named, remarks)
+    return _per_plant(frame, free, named, quantity == "number", {key(name) for name in known}, remarks)
 
 
-def _per_plant(frame: Frame, free: list[Field], named: list[Field], remarks: Remarks) -> ValueColumns:
+def _per_plant(
+    frame: Frame, free: list[Field], named: list[Field], is_any_number: bool, known: set[str], remarks: Remarks
+) -> ValueColumns:
     """A column for each plant; or a column of names beside one of outputs."""
-    candidates = [field for field in free if _may_be_plant(field, frame)]
+    candidates = [
+        field
+        for field in free
+        if _may_be_plant(field, frame)
+        or key(field.label) in known
+        or (
+            is_any_number
+            and field.kind is Kind.NUMBER
+            and field.is_named
+            and not is_calendar(field)
+            and key(field.heading) not in _COUNTERS
+        )
+    ]
     labels = [field for field in free if field not in named and _holds_labels(field)]
     plants = [field for field in labels if _is_name_heading(field)]
     outputs = named or [field for field in candidates if field not in plants]
@@ -77,11 +109,27 @@ def _per_plant(frame: Frame, free: list[Field], named: list[Field], remarks: Rem
     return ValueColumns(tuple(fields), (), is_summed=False)
 
 
-def _named(frame: Frame, setting: str | tuple[str, ...] | None, name: str) -> list[Field]:
+def _named(frame: Frame, untaken: Frame, setting: str | tuple[str, ...] | None, name: str) -> list[Field]:
     names = as_tuple(setting)
     if len(names) == 1 and "," in names[0] and not frame.matching(names[0]):
         names = tuple(part.strip() for part in names[0].split(","))
-    return list(dict.fromkeys(frame.named(heading, name) for heading in names))
+    fields: list[Field] = []
+    for heading in names:
+        is_literal = not is_pattern(heading) or any(field.heading == heading for field in frame.fields)
+        fields += [frame.named(heading, name)] if is_literal else _fitting(frame, untaken, heading, name)
+    return list(dict.fromkeys(fields))
+
+
+def _fitting(frame: Frame, untaken: Frame, pattern: str, setting: str) -> list[Field]:
+    """The columns of values that a pattern takes. It never takes their total beside them."""
+    found = [field for field in untaken.fields if fits(field.heading, pattern) or fits(field.label, pattern)]
+    found = [field for field in found if _may_be_plant(field, frame)]
+    if not found:
+        raise InputError(
+            f"{frame.source} has no column of values that fits {listed([pattern])}, which {setting} asks for. "
+            f"Its columns are {listed((field.heading for field in frame.fields), 30)}."
+        )
+    return [field for field in found if key(field.label) not in TOTALS] or found
 
 
 def _without_text_namesakes(frame: Frame) -> Frame:

@@ -10,14 +10,14 @@ from ed_engine.inputs.reading.kinds import Kind
 from ed_engine.inputs.reading.numbers import parse_numbers
 from ed_engine.inputs.reading.options import SeriesOptions
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
-from ed_engine.inputs.reading.units import UNSTATED, Unit, power_unit
+from ed_engine.inputs.reading.units import UNSTATED, Unit, parse_unit, power_unit
 from ed_engine.model import Flags, Floats, InputError
 
 _LARGEST_MW = 1e12
 
 
 def read_values(
-    frame: Frame, fields: Sequence[Field], options: SeriesOptions, remarks: Remarks
+    frame: Frame, fields: Sequence[Field], options: SeriesOptions, is_power: bool, remarks: Remarks
 ) -> tuple[Floats, list[Unit]]:
     """[row, field] as written, and the unit of each field."""
     cells, count = Cells.joined([field.cells for field in fields]), len(frame)
@@ -50,6 +50,9 @@ def read_values(
     beside: list[set[str]] = [set() for _ in fields]
     for at, unit in numbers.units.items():
         beside[at // count].add(unit)
+    if not is_power:
+        written = [min(texts, default=field.unit) for field, texts in zip(fields, beside, strict=True)]
+        return numbers.values.reshape(-1, count).T, [parse_unit(text) or Unit(text) for text in written]
     general = _units_in_columns(frame)
     units = [
         _unit(frame, field, written | general, options, remarks) for field, written in zip(fields, beside, strict=True)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from fnmatch import fnmatchcase
 from functools import lru_cache
 
 
@@ -26,7 +27,17 @@ def words(text: str) -> list[str]:
 
 def tidy_name(text: str) -> str:
     """One spelling for names that look alike, so that they match from file to file."""
+    text = re.sub(r"^'(?=[-=+@])", "", text)  # the mark that keeps a spreadsheet from taking a name for a formula
     return unicodedata.normalize("NFC", re.sub(r"[\n\t\xa0]+", " ", text))
+
+
+def is_pattern(name: str) -> bool:
+    return "*" in name or "?" in name
+
+
+def fits(text: str, pattern: str) -> bool:
+    """In any case. Only * and ? are special, since headings hold brackets."""
+    return fnmatchcase(plain(text), plain(pattern).replace("[", "[[]"))
 
 
 def vocabulary(text: str) -> frozenset[str]:
@@ -62,6 +73,7 @@ SUMMARY = vocabulary(
     "total totals subtotal sum summe gesamt totale totaal somme suma soma average avg mean max maximum min minimum"
     " peak итого 合計 合计"
 )
+TOTALS = vocabulary("total totals sum all systemtotal grandtotal summe gesamt totale")
 PLANT = vocabulary("unit plant generator gen station name resource reservoir dam duid")
 REMARK = vocabulary("note notes remark remarks comment comments description reason cause")
 NOT_POWER = REMARK | vocabulary(

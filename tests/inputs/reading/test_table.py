@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ed_engine.inputs.reading import Column, read_table
+from ed_engine.inputs.reading import Column, TableOptions, read_table
 from ed_engine.model import InputError
 from tests.inputs.reading.files import at, book_of, write
 
@@ -21,8 +21,8 @@ UNITS = (
 OUTAGES = (NAME, Column("start", "time"), Column("end", "time"))
 
 
-def table(folder, lines, columns=UNITS, **options):
-    return read_table(write(folder, lines, "units.csv"), columns, **options)
+def table(folder, lines, columns=UNITS, hints=None, **options):
+    return read_table(write(folder, lines, "units.csv"), columns, TableOptions(**options), hints=hints or {})
 
 
 def problems(folder, lines, columns=UNITS, **options):

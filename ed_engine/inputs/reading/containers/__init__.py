@@ -9,6 +9,7 @@ from zipfile import BadZipFile, ZipFile
 
 from ed_engine.inputs.reading.cells import Sheet
 from ed_engine.inputs.reading.containers import limits
+from ed_engine.inputs.reading.containers.dataframe import InMemory, Source
 from ed_engine.inputs.reading.containers.delimited import read_delimited
 from ed_engine.inputs.reading.containers.encoding import decode
 from ed_engine.inputs.reading.containers.markup import read_markup
@@ -20,8 +21,12 @@ from ed_engine.model import InputError, NotArrivedError
 _LEFTOVERS = ("~$", ".", "__MACOSX")  # what Excel, editors and archivers leave beside a file
 
 
-def open_files(pattern: Path) -> list[list[Sheet]]:
+def open_files(pattern: Source) -> list[list[Sheet]]:
     """The filled sheets of each file that a path, a glob or an archive stands for. Empty files are passed over."""
+    if isinstance(pattern, InMemory):
+        if not len(sheet := pattern.sheet().compact()):
+            raise InputError(f"{pattern.name} is empty.")
+        return [[sheet]]
     paths = _matches(pattern)
     if len(paths) > limits.MAX_FILES:
         raise InputError(f"{pattern} matches {len(paths):,} files, and the limit is {limits.MAX_FILES:,}.")

@@ -18,14 +18,16 @@ def read_parquet(content: bytes, source: str) -> Sheet:
     table = file.read(use_threads=False)
     table.validate(full=True)
     columns = [
-        Cells.joined([Cells.of(["" if name.startswith("__index_level_") else name]), _cells(column.combine_chunks())])
+        Cells.joined(
+            [Cells.of(["" if name.startswith("__index_level_") else name]), typed_cells(column.combine_chunks())]
+        )
         for name, column in zip(table.column_names, table.columns, strict=True)
         if not pa.types.is_nested(column.type) and "binary" not in str(column.type)
     ]
     return Sheet(source, columns, Origins.of(source, np.arange(len(table) + 1)), "Parquet")
 
 
-def _cells(column: pa.Array) -> Cells:
+def typed_cells(column: pa.Array) -> Cells:
     if pa.types.is_timestamp(column.type) and column.type.tz:
         in_utc = column.cast(pa.timestamp(column.type.unit)).cast(TEXT)
         return Cells.of(pc.binary_join_element_wise(in_utc, pa.scalar("Z", TEXT), pa.scalar("", TEXT)))

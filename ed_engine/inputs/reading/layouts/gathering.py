@@ -1,12 +1,12 @@
 """From a path to one frame: the right table of each file, one below another."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from ed_engine.inputs.reading.cells import Sheet
 from ed_engine.inputs.reading.containers import named_sheets, open_files
+from ed_engine.inputs.reading.containers.dataframe import Source
 from ed_engine.inputs.reading.frame import Field, Frame, joined
 from ed_engine.inputs.reading.layouts.blocks import Block, find_blocks
 from ed_engine.inputs.reading.layouts.reshape import one_row_per_time
@@ -17,7 +17,7 @@ from ed_engine.inputs.reading.words import key
 from ed_engine.model import InputError, NotArrivedError
 
 
-def gather(file: Path, options: SeriesOptions, is_one_quantity: bool, remarks: Remarks) -> Frame:
+def gather(file: Source, options: SeriesOptions, is_one_quantity: bool, remarks: Remarks) -> Frame:
     tables, without_rows = list[tuple[Block, Frame]](), list[NotArrivedError]()
     for sheets in open_files(file):
         try:

@@ -18,9 +18,10 @@ class Column:
     """A name that ends in _mw, _mwh, _mw_per_h or _h gives the column its unit."""
 
     name: str
-    kind: Literal["number", "text", "time", "flag"] = "number"
+    kind: Literal["number", "share", "text", "time", "flag"] = "number"
     required: bool = False
     spellings: tuple[str, ...] = ()
+    stand_ins: tuple[str, ...] = ()  # other columns that serve as this one where it is absent
 
     @property
     def unit(self) -> Unit | None:
@@ -69,6 +70,8 @@ class Spellings:
 def factor_of(column: Column, written: str) -> float:
     """What turns numbers in the written unit into the column's own. Raises ValueError where nothing does."""
     unit, own = parse_unit(written), column.unit
+    if column.name == "heat_rate" and re.fullmatch(r"(?i)(btu|kj|mmbtu|gj)[ _]?(/|per)[ _]?[km]wh", written):
+        return 1e-3 if written.lower().endswith("kwh") else 1.0
     if unit and (own is None or (unit.mw, unit.hours, unit.is_money) == (own.mw, own.hours, False)):
         return unit.factor
     wanted = own.text if own else "terms of MW, hours and whole units of money"

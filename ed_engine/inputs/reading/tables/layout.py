@@ -41,6 +41,10 @@ def find_headings(sheet: Sheet, spellings: Spellings) -> Headings:
         matches[1:] = [
             None if cell.startswith("#") else match for match, cell in zip(matches[1:], row[1:], strict=True)
         ]
+        for column in spellings.columns:
+            names = [match and match[0].name for match in matches]
+            if column.name not in names and (stand_in := next((n for n in column.stand_ins if n in names), None)):
+                matches[names.index(stand_in)] = (column, "")
         headings = Headings(sheet, at, row, matches)
         if best is None or len(headings.found) > len(best.found):
             best = headings

@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from pathlib import Path
 from types import MappingProxyType
 
 import numpy as np
 
 from ed_engine.inputs.reading.cells import Cells, Sheet
 from ed_engine.inputs.reading.containers import named_sheets, open_files
+from ed_engine.inputs.reading.containers.dataframe import Source, as_source
 from ed_engine.inputs.reading.numbers import DASHES, looks_like_number, parse_numbers
+from ed_engine.inputs.reading.options import TableOptions
 from ed_engine.inputs.reading.remarks import Remarks, counted, listed, shown
 from ed_engine.inputs.reading.tables.headings import Column, Spellings, factor_of
 from ed_engine.inputs.reading.tables.layout import Headings, find_headings, find_records
@@ -36,15 +37,21 @@ class Table:
     rows: tuple[int, ...]
     present: tuple[str, ...]
     understood: tuple[str, ...]
+    warnings: tuple[str, ...]
     _numbers: Mapping[str, Floats] = field(repr=False)
     _texts: Mapping[str, tuple[str, ...]] = field(repr=False)
 
     def __len__(self) -> int:
         return len(self.rows)
 
+    def place(self, record: int) -> str:
+        return f"{self.source}, row {self.rows[record]}"
+
     def numbers(self, name: str) -> Floats:
         """NaN for a blank cell or an absent column. Times are seconds since 1970, and flags are 1 or 0."""
-        return self._numbers[name].copy() if name in self._numbers else np.full(len(self), np.nan)
+        if name in self._numbers:
+            return self._numbers[name].copy()
+        return np.array([text if text.isdecimal() else np.nan for text in self.texts(name)], float)
 
     def texts(self, name: str) -> tuple[str, ...]:
         return self._texts.get(name, ("",) * len(self))
@@ -59,22 +66,25 @@ class _Found:
 
 
 def read_table(
-    path: Path,
+    file: Source,
     columns: Sequence[Column],
+    options: TableOptions | None = None,
     *,
     timezone: str = "UTC",
-    sheet: str | None = None,
-    date_order: str | None = None,
-    decimal: str | None = None,
     section: str | None = None,
     hints: Mapping[str, str] = MappingProxyType({}),
+    sheet: str | None = None,
+    decimal: str | None = None,
 ) -> Table:
     """Raises one InputError with every problem. `hints` gives advice on unknown headings, in lower case.
 
-    `section` is where the case file keeps the settings that a message may ask for.
+    `timezone` is the case's, and `section` is where the case file keeps `options`.
     """
+    options = options or TableOptions()
+    sheet, decimal, date_order = options.sheet or sheet, options.decimal or decimal, options.date_order
+    timezone = options.timezone or timezone
     spellings, remarks, problems = Spellings(columns), Remarks(section), list[str]()
-    headings = _the_table(path, sheet, spellings)
+    headings = _the_table(as_source(file, section), sheet, spellings)
     body, units, skipped = find_records(headings)
     found = _found_columns(headings, body, units, spellings, hints, problems)
 
@@ -89,10 +99,10 @@ def read_table(
         remarks.note(f"{counted(len(skipped), 'row')} left out as units, notes or totals: {listed(skipped, 6)}.")
 
     numbers: dict[str, Floats] = {}
-    neighbours = [text for each in found if each.column.kind == "number" for text in _written(each.cells)]
+    neighbours = [text for each in found if each.column.kind in ("number", "share") for text in _written(each.cells)]
     for each in found:
         with _noting(problems):
-            if each.column.kind == "number":
+            if each.column.kind in ("number", "share"):
                 numbers[each.column.name] = _numbers(each, body, decimal, neighbours, remarks)
             elif each.column.kind == "flag":
                 numbers[each.column.name] = _flags(each, body)
@@ -109,8 +119,9 @@ def read_table(
         rows=tuple(body.origins.row.tolist()),
         present=tuple(each.column.name for each in found),
         understood=remarks.sentences(body.source),
+        warnings=tuple(remarks.warnings),
         _numbers=numbers,
-        _texts={each.column.name: tuple(map(tidy_name, each.cells.tolist())) for each in found},
+        _texts={each.column.name: _texts(each) for each in found},
     )
 
 
@@ -122,7 +133,7 @@ def _noting(problems: list[str]) -> Iterator[None]:
         problems += error.problems
 
 
-def _the_table(path: Path, sheet: str | None, spellings: Spellings) -> Headings:
+def _the_table(path: Source, sheet: str | None, spellings: Spellings) -> Headings:
     files = open_files(path)
     if len(files) > 1:
         raise InputError(f"{path.name} stands for {len(files):,} files, but this table must be in one.")
@@ -178,6 +189,12 @@ def _counts_rows(heading: str, cells: Cells) -> bool:
     texts = cells.tolist()
     is_counter = key(heading) in ("", "no", "nr", "sn", "sno", "slno", "index", "unnamed0")
     return is_counter and all(re.fullmatch(r"\d+\.?", text) for text in texts) and len(set(texts)) == len(texts)
+
+
+def _texts(found: _Found) -> tuple[str, ...]:
+    texts = map(tidy_name, found.cells.tolist())
+    is_bus = found.column.name.endswith("bus")
+    return tuple(re.sub(r"^(\d+)\.0+$", r"\1", text) for text in texts) if is_bus else tuple(texts)
 
 
 def _written(cells: Cells) -> list[str]:
