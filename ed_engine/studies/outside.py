@@ -1,6 +1,6 @@
 """Checking and pricing anyone's schedule against a case: a table, the folder of a run, or a store."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import pairwise
@@ -17,6 +17,7 @@ from ed_engine.inputs.problems import did_you_mean
 from ed_engine.inputs.reading import SeriesOptions, read_series
 from ed_engine.model import Floats, Horizon, InputError, Problem, State
 from ed_engine.model.horizon import DAY_S
+from ed_engine.store import Run
 from ed_engine.studies.own_schedule import OwnSchedule, own_runs
 
 
@@ -40,7 +41,9 @@ class _Stretch:
     own: OwnSchedule | None = None
 
 
-def check_schedule(case: Case, path: Path, first: date | None = None, last: date | None = None) -> list[Checked]:
+def check_schedule(
+    case: Case, path: Path, first: date | None = None, last: date | None = None, ours: Sequence[Run] = ()
+) -> list[Checked]:
     """Every stretch that the schedule covers between the two days."""
     runs = own_runs(path, first, last)
     stretches = list(_table_stretches(case, path, first, last) if runs is None else map(_own_stretch, runs))
