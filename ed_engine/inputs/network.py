@@ -6,14 +6,26 @@ from pathlib import Path
 import numpy as np
 
 from ed_engine.inputs.matpower import MatpowerCase, read_matpower
-from ed_engine.inputs.matpower.tables import LOAD_BUS, REFERENCE_BUS, Table, refuse_rows
-from ed_engine.model import Flags, Floats, InputError, Ints
+from ed_engine.inputs.matpower.tables import LOAD_BUS, REFERENCE_BUS, Table, places, refuse_rows, rows_of
+from ed_engine.inputs.problems import Problems
+from ed_engine.model import Flags, Floats, InputError
 from ed_engine.model.network import Branches, Buses, Network
 
 
-def read_network(path: Path, unit_buses: Mapping[str, float], hydro_buses: Mapping[str, float]) -> Network:
-    """Both mappings give each plant's bus number, in the problem's order, and NaN where the user gave none."""
-    return build_network(read_matpower(path), unit_buses, hydro_buses)
+def read_network(path: Path, unit_buses: Mapping[str, str | float], hydro_buses: Mapping[str, str | float]) -> Network:
+    """Both mappings give each plant's bus, in the problem's order, and "" or NaN where the user gave none."""
+    return build_network(read_matpower(path), _as_numbers(unit_buses, path), _as_numbers(hydro_buses, path))
+
+
+def _as_numbers(buses: Mapping[str, str | float], path: Path) -> dict[str, float]:
+    numbers, problems = {}, Problems()
+    for name, bus in buses.items():
+        try:
+            numbers[name] = np.nan if bus == "" else float(bus)
+        except ValueError:
+            problems.add(f"{name} is at bus {bus}, but the buses of {path.name} go by numbers. Correct its bus.")
+    problems.raise_if_any()
+    return numbers
 
 
 def describe_network(network: Network) -> str:
@@ -30,14 +42,14 @@ def build_network(case: MatpowerCase, unit_buses: Mapping[str, float], hydro_bus
     _check_plants(case, unit_buses, hydro_buses)
     unit_at, hydro_at = np.array([*unit_buses.values()], float), np.array([*hydro_buses.values()], float)
     plant_at = np.concatenate([unit_at, hydro_at])
-    is_live = _live_rows(case, case.branch)
+    is_live = case.in_service(case.branch)
     _check_branches(case, is_live)
-    bus = _rows(case.bus, _main_island(case, is_live, plant_at))
+    bus = rows_of(case.bus, _main_island(case, is_live, plant_at))
     if bus["PD"].sum() <= 0:
         raise InputError(f"{case.source}: the loads (PD) must add up to more than zero, since they place the demand.")
 
     number = bus["BUS_I"]
-    branch = _rows(case.branch, is_live & np.isin(case.branch["F_BUS"], number))
+    branch = rows_of(case.branch, is_live & np.isin(case.branch["F_BUS"], number))
     buses = _buses(case, bus, unit_at, hydro_at)
     can_hold = ~np.isnan(buses.setpoint_pu)
     if not can_hold.any():
@@ -46,8 +58,8 @@ def build_network(case: MatpowerCase, unit_buses: Mapping[str, float], hydro_bus
         base_mva=case.base_mva,
         buses=buses,
         branches=Branches(
-            from_bus=_places(number, branch["F_BUS"]),
-            to_bus=_places(number, branch["T_BUS"]),
+            from_bus=places(number, branch["F_BUS"]),
+            to_bus=places(number, branch["T_BUS"]),
             resistance_pu=branch["BR_R"],
             reactance_pu=branch["BR_X"],
             charging_pu=branch["BR_B"],
@@ -56,8 +68,8 @@ def build_network(case: MatpowerCase, unit_buses: Mapping[str, float], hydro_bus
             rating_mva=np.where(branch["RATE_A"] > 0, branch["RATE_A"], np.inf),
         ),
         reference_bus=int(np.argmax(can_hold * (1 + (bus["BUS_TYPE"] == REFERENCE_BUS)))),
-        unit_bus=_places(number, unit_at),
-        hydro_bus=_places(number, hydro_at),
+        unit_bus=places(number, unit_at),
+        hydro_bus=places(number, hydro_at),
         remarks=_remarks(case, buses, plant_at),
     )
 
@@ -87,21 +99,17 @@ def _check_branches(case: MatpowerCase, is_live: Flags) -> None:
     refuse_rows(source, "branch", is_live & (branch["TAP"] < 0), "the ratio {} is negative. Correct it.", branch["TAP"])
 
 
-def _live_rows(case: MatpowerCase, lines: Table) -> Flags:
-    return (lines["BR_STATUS"] > 0) & case.is_connected(lines["F_BUS"]) & case.is_connected(lines["T_BUS"])
-
-
 def _main_island(case: MatpowerCase, is_live: Flags, plant_at: Floats) -> Flags:
     """The largest group of buses that branches join. Any other group must have nothing to feed or be fed."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
     number = case.bus["BUS_I"]
-    ends = tuple(_places(number, case.branch[end][is_live]) for end in ("F_BUS", "T_BUS"))
+    ends = tuple(places(number, case.branch[end][is_live]) for end in ("F_BUS", "T_BUS"))
     _, island = connected_components(coo_array((np.ones(is_live.sum()), ends), (len(number),) * 2), directed=False)
     is_connected = case.is_connected(number)
     is_main: Flags = (island == np.bincount(island, is_connected).argmax()) & is_connected
-    dcline = _rows(case.dcline, _live_rows(case, case.dcline))
+    dcline = rows_of(case.dcline, case.in_service(case.dcline))
     is_fed = np.isin(number, np.concatenate([plant_at, dcline["F_BUS"], dcline["T_BUS"]]))
     is_stranded = is_connected & ~is_main & (is_fed | (case.bus["PD"] != 0) | (case.bus["QD"] != 0))
     if is_stranded.any():
@@ -116,18 +124,18 @@ def _buses(case: MatpowerCase, bus: Table, unit_at: Floats, hydro_at: Floats) ->
     number = bus["BUS_I"]
 
     def summed(at: Floats, values: Floats) -> Floats:
-        return np.bincount(_places(number, at), values, len(number)).astype(float)
+        return np.bincount(places(number, at), values, len(number)).astype(float)
 
     runs = case.generator_in_service & np.isin(case.gen["GEN_BUS"], number)
     holds = runs & np.isin(case.gen["GEN_BUS"], number[bus["BUS_TYPE"] != LOAD_BUS])
     fault = "the voltage set point {} is not in p.u. Give a value near 1."
     refuse_rows(case.source, "gen", holds & (np.abs(case.gen["VG"] - 1) > 0.5), fault, case.gen["VG"])
-    holding, passive = _rows(case.gen, holds), _rows(case.gen, runs & ~holds)
+    holding, passive = rows_of(case.gen, holds), rows_of(case.gen, runs & ~holds)
     setpoint_pu = np.full(len(number), np.nan)
-    setpoint_pu[_places(number, holding["GEN_BUS"])] = holding["VG"]  # the last at a bus counts, as in MATPOWER
+    setpoint_pu[places(number, holding["GEN_BUS"])] = holding["VG"]  # the last at a bus counts, as in MATPOWER
     condenser_at = holding["GEN_BUS"][(holding["PMAX"] == 0) & (holding["PMIN"] == 0)]
 
-    dcline = _rows(case.dcline, _live_rows(case, case.dcline))
+    dcline = rows_of(case.dcline, case.in_service(case.dcline))
     arrives_mw = dcline["PF"] - dcline["LOSS0"] - dcline["LOSS1"] * dcline["PF"]
     terminal_mvar = summed(dcline["F_BUS"], dcline["QF"]) + summed(dcline["T_BUS"], dcline["QT"])
     return Buses(
@@ -158,18 +166,9 @@ def _remarks(case: MatpowerCase, buses: Buses, plant_at: Floats) -> tuple[str, .
         remarks.append(f"The case has no plant at {_named(idle)}, so the file's generators there make no real power.")
     if len(passive := np.intersect1d(plant_at, buses.number[np.isnan(buses.setpoint_pu)])):
         remarks.append(f"The plants at {_named(passive)} hold no voltage, since the file has none held there.")
-    if _live_rows(case, case.dcline).any():
+    if case.in_service(case.dcline).any():
         remarks.append("DC lines carry the MW and MVAr that the file gives them, in every interval.")
     return tuple(remarks)
-
-
-def _rows(table: Table, chosen: Flags) -> Table:
-    return {name: column[chosen] for name, column in table.items()}
-
-
-def _places(numbers: Floats, wanted: Floats) -> Ints:
-    order = np.argsort(numbers)
-    return order[np.searchsorted(numbers, wanted, sorter=order)]
 
 
 def _named(bus_numbers: Floats) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ed_engine.inputs.matpower.script import read_variables
 from ed_engine.inputs.reading import read_text
-from ed_engine.model import Flags, Floats, InputError
+from ed_engine.model import Flags, Floats, InputError, Ints
 
 Table = dict[str, Floats]
 
@@ -46,6 +46,10 @@ class MatpowerCase:
     def is_connected(self, bus_numbers: Floats) -> Flags:
         return ~np.isin(bus_numbers, self.bus["BUS_I"][self.bus["BUS_TYPE"] == ISOLATED_BUS])
 
+    def in_service(self, lines: Table) -> Flags:
+        """For `branch` or `dcline`."""
+        return (lines["BR_STATUS"] > 0) & self.is_connected(lines["F_BUS"]) & self.is_connected(lines["T_BUS"])
+
     @property
     def generator_in_service(self) -> Flags:
         return (self.gen["GEN_STATUS"] > 0) & self.is_connected(self.gen["GEN_BUS"])
@@ -73,6 +77,15 @@ def read_matpower(path: Path) -> MatpowerCase:
         other_fields=tuple(name for name in fields if name not in (*_FIELDS, *constants, "gen_name")),
         **tables,
     )
+
+
+def rows_of(table: Table, chosen: Flags) -> Table:
+    return {name: column[chosen] for name, column in table.items()}
+
+
+def places(bus_numbers: Floats, wanted: Floats) -> Ints:
+    order = np.argsort(bus_numbers)
+    return order[np.searchsorted(bus_numbers, wanted, sorter=order)]
 
 
 def refuse_rows(source: str, table: str, is_faulty: Flags, fault: str, *columns: Floats) -> None:
