@@ -7,8 +7,9 @@ from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 
 from ed_engine.inputs.case.loaded import load_case
-from ed_engine.pipeline.report import ReportFiles, write_report
+from ed_engine.pipeline.report import Against, ReportFiles, write_report
 from ed_engine.pipeline.status import store_of
+from ed_engine.studies.outside import check_schedule
 from flows.outcome import FLOW_OPTIONS, as_text
 
 
@@ -30,7 +31,8 @@ def report(
         against: Another store, or a table of what was really run, to compare with.
     """
     case = load_case(case_file)
-    files = write_report(case, store_of(case, store), start, end, Path(against) if against else None)
+    other = Against(Path(against), check_schedule) if against else None
+    files = write_report(case, store_of(case, store), start, end, other)
     lines = (*files.headline, *files.comparison, files.page, files.workbook)
     create_markdown_artifact("\n\n".join(as_text(str(line)) for line in lines), key="report-summary")
     return files

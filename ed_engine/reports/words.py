@@ -59,5 +59,9 @@ def day_spans(days: Sequence[date], most: int = 6) -> str:
     return listed(spans, most)
 
 
+def duration(seconds: float) -> str:
+    return counted(int(seconds // 3600), "hour") if seconds % 3600 == 0 else counted(int(seconds // 60), "minute")
+
+
 def heading(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name

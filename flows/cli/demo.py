@@ -23,9 +23,10 @@ def demo(*, out: Path = Path("out"), prefect: bool = True) -> None:
     from ed_engine.inputs.examples import DEFAULT_EXAMPLE, bundled
     from ed_engine.model.horizon import days_between
     from ed_engine.pipeline.day import DayAhead
-    from ed_engine.pipeline.report import write_report
+    from ed_engine.pipeline.report import Against, write_report
     from ed_engine.pipeline.status import DayStatus, store_of
     from ed_engine.pipeline.summary import summarise_days
+    from ed_engine.studies.outside import check_schedule
 
     case = load_case(bundled("config", f"{DEFAULT_EXAMPLE}.toml"))
     store, week = store_of(case, out), days_between(_MONDAY, _SUNDAY)
@@ -39,7 +40,7 @@ def demo(*, out: Path = Path("out"), prefect: bool = True) -> None:
             files = report(str(case.path), _MONDAY, _SUNDAY, str(out), str(papers_schedule))
         else:
             results = [DayAhead(case.path, out).run(day, report=False) for day in week]
-            files = write_report(case, store, _MONDAY, _SUNDAY, papers_schedule)
+            files = write_report(case, store, _MONDAY, _SUNDAY, Against(papers_schedule, check_schedule))
     days = [DayStatus.of(result.day, result.run.record) for result in results]
     print_summary(summarise_days(case, days, []))
     for sentence in files.comparison:

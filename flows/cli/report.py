@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from flows.cli.options import CaseFile, FirstDay, LastDay, StoreFolder, UsePrefect
+from flows.cli.options import CASE_HERE, CaseFile, FirstDay, LastDay, StoreFolder, UsePrefect
 from flows.cli.orchestration import prefect_if_wanted
 from flows.cli.terminal import show
 
 
 def report(
+    case: CaseFile = CASE_HERE,
     *,
-    case: CaseFile,
     start: FirstDay = None,
     end: LastDay = None,
     out: StoreFolder = None,
@@ -25,8 +25,9 @@ def report(
     """
     from ed_engine.inputs.case.loaded import load_case
     from ed_engine.inputs.case_file import find_case_file
-    from ed_engine.pipeline.report import write_report
+    from ed_engine.pipeline.report import Against, write_report
     from ed_engine.pipeline.status import store_of
+    from ed_engine.studies.outside import check_schedule
 
     case_file = find_case_file(case)
     with prefect_if_wanted(prefect, case_file) as as_flow:
@@ -38,7 +39,8 @@ def report(
             )
         else:
             loaded = load_case(case_file)
-            files = write_report(loaded, store_of(loaded, out), start, end, against)
+            other = Against(against, check_schedule) if against else None
+            files = write_report(loaded, store_of(loaded, out), start, end, other)
     for sentence in (*files.headline, *files.comparison):
         show(sentence)
     show(f"Report:   {files.page}\nWorkbook: {files.workbook}")

@@ -44,6 +44,13 @@ class Chart:
         figure = {"data": self.traces, "layout": {"template": {"layout": _LAYOUT}, **self.layout}}
         return json.dumps(figure, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
+    def figure(self) -> Any:
+        from plotly.graph_objects import Figure
+
+        axes = {axis: _AXIS | {"fixedrange": False} for axis in ("xaxis", "yaxis")}
+        template = {"layout": _LAYOUT | axes | {"dragmode": "zoom", "margin": {"t": 40}}}
+        return Figure(self.traces, {"template": template, **self.layout})
+
 
 def chart_text(text: str, longest: int | None = None) -> str:
     """Plotly reads tags and entities in every label. Never put the result in a hovertemplate, where %{x} is live."""

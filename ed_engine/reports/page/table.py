@@ -1,12 +1,16 @@
 """A table of real values, which a page shows as text and a workbook as numbers and dates."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ed_engine.model import Floats
+
+MW, MONEY, COUNT, SHARE = ",.1f", ",.2f", ",.0f", ".1%"
 
 
 @dataclass(frozen=True)
@@ -24,15 +28,23 @@ class Column:
             return f"{value:%Y-%m-%d %H:%M}"
         return str(value) if isinstance(value, str) or not self.format else format(value, f"z{self.format}")
 
-    def cells(self) -> Sequence[Any]:
-        return self.values.tolist() if isinstance(self.values, np.ndarray) else self.values
-
 
 @dataclass(frozen=True)
 class Table:
     title: str
     columns: list[Column]
     caption: str = ""
+    fold_above: int = 25  # rows; on a page, a longer table starts folded
+
+    @classmethod
+    def of_rows(cls, title: str, formats: Mapping[str, str], rows: Sequence[Any], caption: str = "") -> "Table":
+        """`formats` are by heading."""
+        columns = [Column(name, [row[at] for row in rows], formats[name]) for at, name in enumerate(formats)]
+        return cls(title, columns, caption)
+
+    def in_order(self, rows: Sequence[int] | NDArray[Any]) -> "Table":
+        columns = [replace(column, values=[column.values[row] for row in rows]) for column in self.columns]
+        return replace(self, columns=columns)
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
@@ -42,4 +54,18 @@ class Table:
         return any(column.total is not None for column in self.columns)
 
     def rows(self, most: int) -> Iterator[tuple[str, ...]]:
-        return zip(*(map(column.text, column.cells()[:most]) for column in self.columns), strict=True)
+        return zip(*(map(column.text, column.values[:most]) for column in self.columns), strict=True)
+
+
+def ratio(above: Floats | float, below: Floats | float) -> Floats:
+    """NaN where there is nothing to divide by."""
+    return np.asarray(above / np.where(np.abs(below) > 1e-9, below, np.nan))
+
+
+def summed(name: str, values: Floats, number_format: str) -> Column:
+    return Column(name, values, number_format, float(np.nansum(values)))
+
+
+def quotient(name: str, above: Floats, below: Floats, number_format: str) -> Column:
+    """Its total is the quotient of the totals."""
+    return Column(name, ratio(above, below), number_format, float(ratio(np.nansum(above), np.nansum(below))))
