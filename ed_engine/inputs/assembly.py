@@ -1,163 +1,67 @@
-"""Settling hydro, outages, weather and the options into a Problem."""
+"""Putting a Problem together from the parts of a case."""
 
-from dataclasses import fields
+from typing import NamedTuple
 
 import numpy as np
 
-from ed_engine.inputs.case.water import water_budgets
+from ed_engine.inputs.case.draft import Draft
+from ed_engine.inputs.case.plants import joined_start
 from ed_engine.inputs.profiles import Profiles
 from ed_engine.inputs.settings import CaseSettings
 from ed_engine.inputs.sources import Sources
-from ed_engine.model import (
-    Commitment,
-    FixedHydro,
-    Flags,
-    Fleet,
-    Floats,
-    InputError,
-    Losses,
-    Problem,
-    Reserve,
-    SolverSettings,
-    State,
-)
+from ed_engine.model import FixedHydro, InputError, Losses, Problem
 from ed_engine.model.horizon import HOUR_S
 from ed_engine.model.penalty import default_lost_load_cost
-from ed_engine.model.tuning import Tuning
-
-_COMMITMENT_GAP, _COMMITMENT_TIME_LIMIT_S = 0.005, 600.0
 
 
-def assemble(sources: Sources, settings: CaseSettings, profiles: Profiles, start: State) -> Problem:
-    horizon, demand_mw = profiles.horizon, profiles.values["demand"][:, 0]
-    fleet = _fleet(sources, settings, profiles)
-    online, lower_mw, upper_mw = _bounds(sources, settings, profiles, fleet)
-    hydro = FixedHydro(sources.plants.fixed_hydro, _columns(sources, profiles, "hydro", sources.plants.fixed_hydro))
-    lost_load_cost = lost_load_cost_of(sources, settings, len(horizon))
+class Assembled(NamedTuple):
+    problem: Problem
+    notes: tuple[str, ...]  # all that a run must say about its inputs
+
+
+def fixed_hydro(sources: Sources, settings: CaseSettings, profiles: Profiles) -> FixedHydro:
+    names = tuple(name for name in sources.plants.fixed_hydro if name not in settings.changes.without)
+    return FixedHydro(names, profiles.columns("hydro", names))
+
+
+def assemble(sources: Sources, settings: CaseSettings, profiles: Profiles, hydro: FixedHydro) -> Assembled:
+    parts = sources.parts.values()
+    draft = Draft(
+        profiles, [group.without(settings.changes.without) for part in parts if (group := part.group(profiles))]
+    )
+    if not len(draft.fleet):
+        raise InputError(
+            f"No unit is in service on {profiles.horizon.day[0]}. Check valid_from and valid_until in "
+            f"{sources.units.rows.table.source}{', and without under [changes]' * bool(settings.changes.without)}."
+        )
+    draft.bus_of |= {plant.name: plant.bus for plant in sources.plants.fixed}
+    for part in parts:
+        part.adjust(draft)
+    problem = _on_one_bus(draft, settings, hydro, sources.interval_s / HOUR_S)
+    for part in parts:
+        problem = part.add_to(problem, draft)
+    return Assembled(problem, (*profiles.notes, *draft.notes))
+
+
+def _on_one_bus(draft: Draft, settings: CaseSettings, hydro: FixedHydro, interval_h: float) -> Problem:
+    """With no rule but the balance, the units' limits and their switching."""
+    online, lower_mw, upper_mw = draft.bounds()
+    dispatch, count = settings.dispatch, len(draft.horizon)
     return Problem(
-        fleet=fleet,
-        horizon=horizon,
-        demand_mw=demand_mw,
+        fleet=draft.fleet,
+        horizon=draft.horizon,
+        demand_mw=draft.profiles.values["demand"][:, 0],
         online=online,
         lower_mw=lower_mw,
         upper_mw=upper_mw,
-        start=start,
+        start=joined_start(draft.groups),
         hydro=hydro,
-        losses=_losses(sources, settings, profiles, hydro),
-        lost_load_cost=lost_load_cost,
-        settings=_solver_settings(settings),
-        reserve=_reserve(settings, profiles, fleet, lost_load_cost),
-        water=water_budgets(sources, settings, profiles, lower_mw),
-        commitment=_commitment(sources.units.commitment, len(fleet)),
-        network=sources.network,
-    )
-
-
-def initial_state(sources: Sources) -> State:
-    thermal, others = sources.units.start, (0, len(sources.plants.units) - len(sources.plants.thermal))
-    return State(
-        np.pad(thermal.output_mw, others, constant_values=np.nan),
-        np.pad(thermal.online, others, constant_values=True),
-        np.pad(thermal.hours_in_state, others, constant_values=np.inf),
-    )
-
-
-def _columns(sources: Sources, profiles: Profiles, role: str, names: tuple[str, ...]) -> Floats:
-    """Zeros for a plant that the series does not name."""
-    chosen = np.zeros((len(profiles.horizon), len(names)))
-    if role in sources.series:
-        column_of = {name: column for column, name in enumerate(sources.series[role].names)}
-        at = [index for index, name in enumerate(names) if name in column_of]
-        chosen[:, at] = profiles.values[role][:, [column_of[names[index]] for index in at]]
-    return chosen
-
-
-def _fleet(sources: Sources, settings: CaseSettings, profiles: Profiles) -> Fleet:
-    fleet = sources.units.fleet
-    if settings.water:
-        limits_mw = np.array([(plant.p_min_mw, plant.p_max_mw) for plant in settings.water.plants.values()])
-        fleet += Fleet.of(sources.plants.water, kind="hydro", p_min_mw=limits_mw[:, 0], p_max_mw=limits_mw[:, 1])
-    if settings.renewables:
-        # The horizon's own peak, so that rows added to the file for other days leave this problem as it is.
-        fleet += Fleet.of(
-            sources.plants.renewable, kind="renewable", p_max_mw=profiles.values["renewables"].max(axis=0)
-        )
-    return fleet
-
-
-def _bounds(sources: Sources, settings: CaseSettings, profiles: Profiles, fleet: Fleet) -> tuple[Flags, Floats, Floats]:
-    horizon, renewable = profiles.horizon, sources.plants.renewable
-    lower_mw, upper_mw = np.tile(fleet.p_min_mw, (len(horizon), 1)), np.tile(fleet.p_max_mw, (len(horizon), 1))
-    if settings.renewables:
-        available_mw, must_take = profiles.values["renewables"], settings.renewables.must_take
-        least_mw = _columns(sources, profiles, "renewables_minimum", renewable)
-        if (too_high := np.argwhere(least_mw > available_mw + 1e-9)).size:
-            t, plant = too_high[0]
-            raise InputError(
-                f"{settings.renewables.minimum}: {renewable[plant]} must make {least_mw[t, plant]:g} MW at "
-                f"{horizon.label(t)}, but only {available_mw[t, plant]:g} MW is available. Correct one of the files."
-            )
-        is_must_take = np.isin(renewable, must_take) if isinstance(must_take, list) else must_take
-        upper_mw[:, -len(renewable) :] = available_mw
-        lower_mw[:, -len(renewable) :] = np.where(is_must_take, available_mw, least_mw)
-    cap_mw = sources.outages.caps_mw(horizon, len(fleet)) if sources.outages else np.full(upper_mw.shape, np.inf)
-    upper_mw, minimum_mw = np.minimum(upper_mw, cap_mw), fleet.p_min_mw.copy()
-    for unit, zones in enumerate(fleet.prohibited_zones):
-        for low_mw, high_mw in zones:  # a limit inside a zone moves to the zone's edge
-            upper_mw[(upper_mw[:, unit] > low_mw) & (upper_mw[:, unit] < high_mw), unit] = low_mw
-            if low_mw < minimum_mw[unit] < high_mw:
-                lower_mw[:, unit] = minimum_mw[unit] = high_mw
-    online = (cap_mw > 0) & (cap_mw >= minimum_mw)
-    upper_mw = np.where(online, upper_mw, 0.0)
-    return online, np.minimum(lower_mw, upper_mw), upper_mw
-
-
-def _losses(sources: Sources, settings: CaseSettings, profiles: Profiles, hydro: FixedHydro) -> Losses:
-    if kron := sources.kron:
-        return Losses.kron(kron.b_per_mw, kron.b0, kron.b00_mw, hydro.output_mw)
-    if "losses" in profiles.values:
-        return Losses(profiles.values["losses"][:, 0])
-    fraction = settings.losses.fraction if settings.losses else None
-    return Losses(profiles.values["demand"][:, 0] * (fraction or 0.0))
-
-
-def _reserve(settings: CaseSettings, profiles: Profiles, fleet: Fleet, lost_load_cost: float) -> Reserve | None:
-    if (section := settings.reserve) is None:
-        return None
-    required_mw = np.maximum(section.mw, section.fraction * profiles.values["demand"][:, 0])
-    if "reserve" in profiles.values:
-        required_mw = np.maximum(required_mw, profiles.values["reserve"][:, 0])
-    # A tenth of lost load, so that reserve is given up before any load is.
-    shortfall_cost = section.shortfall_cost or lost_load_cost / 10
-    return Reserve(required_mw, section.largest_unit, ~fleet.is_kind("renewable"), shortfall_cost)
-
-
-def _commitment(thermal: Commitment | None, unit_count: int) -> Commitment | None:
-    if thermal is None:
-        return None
-    others = (0, unit_count - len(thermal.must_run))
-    return Commitment(
-        min_up_h=np.pad(thermal.min_up_h, others),
-        min_down_h=np.pad(thermal.min_down_h, others),
-        shutdown_mw=np.pad(thermal.shutdown_mw, others, constant_values=np.inf),
-        must_run=np.pad(thermal.must_run, others, constant_values=True),
-        start_costs=thermal.start_costs + ((),) * others[1],
-    )
-
-
-def _solver_settings(settings: CaseSettings) -> SolverSettings:
-    dispatch, defaults = settings.dispatch, SolverSettings()
-    gaps, limits_s = [dispatch.gap, defaults.gap], [dispatch.time_limit, defaults.time_limit_s]
-    if commitment := settings.commitment:
-        gaps = [commitment.gap, dispatch.gap, _COMMITMENT_GAP]
-        limits_s = [commitment.time_limit, dispatch.time_limit, _COMMITMENT_TIME_LIMIT_S]
-    gap, time_limit_s = (next(value for value in values if value is not None) for values in (gaps, limits_s))
-    tuning = Tuning(**{field.name: getattr(dispatch, field.name) for field in fields(Tuning)})
-    return SolverSettings(dispatch.method, gap, time_limit_s, dispatch.seed, tuning)
-
-
-def lost_load_cost_of(sources: Sources, settings: CaseSettings, interval_count: int) -> float:
-    units = sources.units
-    return settings.dispatch.lost_load_cost or default_lost_load_cost(
-        units.fleet, units.commitment, interval_count, sources.interval_s / HOUR_S
+        losses=Losses(np.zeros(count)),
+        lost_load_cost=draft.penalty(dispatch.lost_load_cost, "lost_load_cost under [dispatch]")
+        or default_lost_load_cost(draft.fleet, draft.commitment, count, interval_h, draft.prices),
+        surplus_cost=draft.penalty(dispatch.surplus_cost, "surplus_cost under [dispatch]"),
+        settings=dispatch.solver_settings(settings.commitment),
+        commitment=draft.commitment,
+        prices=draft.prices,
+        declarations=draft.declarations,
     )

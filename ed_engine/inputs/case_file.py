@@ -1,88 +1,123 @@
-"""Reading the case file, and saying what is wrong with it."""
+"""Finding and reading a case file, and the files that it extends."""
 
-import dataclasses
-import tomllib
-from pathlib import Path
-from typing import Any, get_args
+import os
+from collections.abc import Mapping
+from datetime import timedelta, tzinfo
+from pathlib import Path, PurePath
+from typing import Any
 
-from pydantic import BaseModel, ValidationError
-from pydantic_core import ErrorDetails
+import numpy as np
+from pydantic import ValidationError
 
-from ed_engine.inputs.problems import did_you_mean
-from ed_engine.inputs.reading import read_text
+from ed_engine.inputs.case_keys import fields_at, names_a_file, sentences
+from ed_engine.inputs.case_toml import DEEPEST, read_toml
+from ed_engine.inputs.problems import Problems
 from ed_engine.inputs.settings import CaseSettings
 from ed_engine.model import InputError
+
+_MOST_BASES = 20
+_ESCAPES = {"\t": r"\t", "\n": r"\n", "\r": r"\r", "\b": r"\b", "\f": r"\f", "\x1b": r"\e", "\0": r"\u0000"}
+
+Written = dict[str, Any]
 
 
 def find_case_file(path: Path | str) -> Path:
     """A folder stands for the case.toml in it."""
     path = Path(path).expanduser()
-    if path.is_dir():
+    if os.path.isdir(path):
         path /= "case.toml"
-    if not path.is_file():
+    if not os.path.isfile(path):
         raise InputError(f"There is no case file {path}. Check the path, or write one with: ed-engine init DIR")
     return path
 
 
 def read_settings(path: Path) -> CaseSettings:
-    text = read_text(path)
+    """A case is called after its folder, and a scenario after its file."""
+    written = _tidied(read_toml(path), (), path.name)
+    name = path.stem if "extends" in written and path.name != "case.toml" else path.resolve().parent.name
+    return _validated(_extended({"name": name} | written, path.parent, path.name, [path.resolve()]), path.name)
+
+
+def settings_from(mapping: Mapping[str, Any], folder: Path) -> CaseSettings:
+    source = "The case"
+    return _validated(_extended({"name": "case"} | _tidied(mapping, (), source), folder, source, []), source)
+
+
+def _validated(written: Written, source: str) -> CaseSettings:
     try:
-        written = tomllib.loads("\n".join(text.splitlines()))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path.name} is not valid TOML: {error}. {_toml_advice(text)}") from None
-    try:
-        return CaseSettings.model_validate({"name": path.resolve().parent.name} | written)
+        return CaseSettings.model_validate(written)
     except ValidationError as error:
-        by_place = {_keys(fault): fault for fault in reversed(error.errors())}  # a union fails once per member
-        raise InputError(*(f"{path.name}: {_sentence(fault)}" for fault in reversed(by_place.values()))) from None
+        problems = Problems()
+        for sentence in sentences(error):
+            problems.add(f"{source}: {sentence}")
+    problems.raise_if_any()
+    raise AssertionError("a failed validation has a sentence")
 
 
-def _toml_advice(text: str) -> str:
-    if "“" in text or "”" in text:
-        return 'Use straight quotes (") in place of curly ones.'
-    if "\N{NO-BREAK SPACE}" in text:
-        return "The file has a no-break space, as pasted text often does. Type a plain space in its place."
-    if "\\" in text:
-        return "Write paths with / or in 'single quotes'."
-    return 'Each line is key = value, with text in "quotes".'
+def _tidied(value: Any, keys: tuple[str, ...], source: str) -> Any:
+    """Python's values as TOML would give them, and a file on its own as the table that names it."""
+    if isinstance(value, Mapping):
+        if len(keys) > DEEPEST:
+            raise InputError(f"{source} nests its keys more than {DEEPEST} deep, under {'.'.join(keys[:3])}.")
+        return {str(key): _tidied(member, (*keys, str(key)), source) for key, member in value.items()}
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, timedelta):
+        return f"{value.total_seconds():f}s"
+    if isinstance(value, PurePath | tzinfo):
+        value = str(value)
+    is_file = names_a_file(keys)
+    if (is_file or keys == ("extends",)) and isinstance(value, str) and (hidden := _ESCAPES.keys() & set(value)):
+        as_typed = value.translate(str.maketrans(_ESCAPES))
+        raise InputError(
+            f'{source}: in {".".join(keys)} = "{as_typed}", {_ESCAPES[min(hidden)]} stands for a control character, '
+            "not for a folder. Write paths with / or in 'single quotes'."
+        )
+    is_for_a_table = is_file and "file" in fields_at(keys) and not isinstance(value, bool | int | float | list | None)
+    return {"file": value} if is_for_a_table else value
 
 
-def _keys(fault: ErrorDetails) -> tuple[str, ...]:
-    """The place in the file, without the names that pydantic gives to the members of a union."""
-    return tuple(key for key in fault["loc"] if isinstance(key, str) and "[" not in key and key not in ("str", "bool"))
+def _extended(written: Written, folder: Path, source: str, seen: list[Path]) -> Written:
+    """With the keys of its base under its own."""
+    if (named := written.get("extends")) is None:
+        return written
+    if not isinstance(named, str):
+        raise InputError(f'{source}: extends must name one case file, such as "case.toml".')
+    try:
+        path = find_case_file(folder / named)
+    except InputError:
+        raise InputError(
+            f"{source} extends {named}, but there is no case file {folder / named}. Check the path."
+        ) from None
+    if path.resolve() in seen:
+        circle = " extends ".join(each.name for each in [*seen[seen.index(path.resolve()) :], path])
+        raise InputError(
+            f"{source}: a scenario cannot extend itself, but {circle}. Have one of them extend the base case."
+        )
+    if len(seen) > _MOST_BASES:
+        raise InputError(f"{source} is one of over {_MOST_BASES} files that extend each other. Shorten the chain.")
+    base = _extended(_tidied(read_toml(path), (), path.name), path.parent, path.name, [*seen, path.resolve()])
+    way = path.parent if Path(named).is_absolute() else Path(os.path.relpath(path.parent.resolve(), folder.resolve()))
+    return _merged(_rebased(base, (), way), written, ())
 
 
-def _sentence(fault: ErrorDetails) -> str:
-    *tables, key = keys = _keys(fault)
-    place = f"{key} under [{'.'.join(tables)}]" if tables else key
-    is_table = bool(_fields_at(keys))
-    if fault["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
-        homes = [f"[{name}]" for name in CaseSettings.model_fields if key in _fields_at((name,))]
-        if key in CaseSettings.model_fields and tables:
-            return f"unknown key {place}. It belongs at the top of the file, before any [table]."
-        advice = f"It belongs under {homes[0]}." if len(homes) == 1 else did_you_mean(key, _fields_at(tuple(tables)))
-        return f"unknown key {place}. {advice}"
-    if fault["type"] == "missing":
-        return f"the table [{key}] is missing. Add it." if is_table else f"the key {place} is missing. Add it."
-    reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
-    if is_table:
-        return f"[{'.'.join(keys)}]: {reason if isinstance(fault['input'], dict) else 'it should be a table of keys'}."
-    return f"{place} is {fault['input']!r}: {reason}."
+def _rebased(value: Any, keys: tuple[str, ...], way: Path) -> Any:
+    """The base's files stay where they are, whichever folder the scenario is in."""
+    if isinstance(value, dict):
+        return {key: _rebased(member, (*keys, key), way) for key, member in value.items()}
+    return (way / value).as_posix() if value and isinstance(value, str) and names_a_file(keys) else value
 
 
-def _fields_at(keys: tuple[str, ...]) -> dict[str, Any]:
-    fields = _fields_of(CaseSettings)
-    for key in keys:
-        fields = _fields_of(fields.get(key, fields.get("*")))
-    return fields
-
-
-def _fields_of(annotation: Any) -> dict[str, Any]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        return {name: field.annotation for name, field in annotation.model_fields.items()}
-    if isinstance(annotation, type) and dataclasses.is_dataclass(annotation):
-        return {field.name: field.type for field in dataclasses.fields(annotation)}
-    members = get_args(annotation)
-    if getattr(annotation, "__origin__", None) is dict:
-        return {"*": members[1]} if _fields_of(members[1]) else {}
-    return next((fields for member in members if (fields := _fields_of(member))), {})
+def _merged(base: Written, own: Written, keys: tuple[str, ...]) -> Written:
+    """Tables merge key by key, and `false` in the place of a table takes it away."""
+    if own.get("model", base.get("model")) != base.get("model") and "model" in fields_at(keys):
+        base = {}  # another model has other keys
+    merged = dict(base)
+    for key, value in own.items():
+        if value is False and fields_at((*keys, key)) and key in base:
+            del merged[key]
+        elif isinstance(value, dict) and isinstance(base.get(key), dict):
+            merged[key] = _merged(base[key], value, (*keys, key))
+        else:
+            merged[key] = value
+    return merged

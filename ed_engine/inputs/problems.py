@@ -1,6 +1,6 @@
 """Gathering everything that is wrong with the input, so that a user can mend it in one go."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from difflib import get_close_matches
 
@@ -40,3 +40,8 @@ def did_you_mean(name: str, known: Iterable[str]) -> str:
         return f"Did you mean {by_lower_case[nearest[0]]}?"
     names = list(by_lower_case.values())
     return f"Known: {', '.join(names[:16])}{', ...' if len(names) > 16 else '.'}"
+
+
+def some_of(names: Sequence[str], most: int = 5) -> str:
+    others = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + others

@@ -1,10 +1,12 @@
 """`ed-engine check`."""
 
-from flows.cli.options import CaseFile, FirstDay, LastDay
+from flows.cli.options import CASE_HERE, CaseFile, FirstDay, LastDay
 from flows.cli.terminal import show, warn
 
+_NOTES_SHOWN = 10
 
-def check(*, case: CaseFile, start: FirstDay = None, end: LastDay = None) -> None:
+
+def check(case: CaseFile = CASE_HERE, *, start: FirstDay = None, end: LastDay = None) -> None:
     """Show how every input was understood, and all problems at once."""
     from ed_engine.inputs.case.loaded import load_case
     from ed_engine.inputs.describe import how_files_were_read, overview, warnings_of
@@ -17,7 +19,9 @@ def check(*, case: CaseFile, start: FirstDay = None, end: LastDay = None) -> Non
         warn(warning)
     span = loaded.check_inputs(start, end)
     refuse_unsupported(span.problem)
+    for note in span.notes[:_NOTES_SHOWN]:
+        warn(note)
     show("")
-    for topic, sentence in overview(loaded, span).items():
-        show(f"{topic:<10} {sentence}")
+    for topic, sentences in overview(loaded, span).items():
+        show(f"{topic:<10} " + f"\n{'':<10} ".join(sentences))
     show("\nNo problems found.")

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from pathlib import Path
 
 import numpy as np
 
+from ed_engine.inputs.case.files import Files
+from ed_engine.inputs.case.rows import Rows
+from ed_engine.inputs.case.section import LARGEST_NUMBER
 from ed_engine.inputs.case.unit_columns import HINTS, UNIT
 from ed_engine.inputs.problems import Problems, did_you_mean
-from ed_engine.inputs.reading import Column, Table, read_table
-from ed_engine.model import CostPiece, Floats, StartCost
+from ed_engine.inputs.reading import Column, Table, TableFile
+from ed_engine.model import CostPiece, StartCost
 
 _SAME_MW = 1e-6
 _CURVE_COLUMNS = (
@@ -23,11 +25,11 @@ _CURVE_COLUMNS = (
 _START_COLUMNS = (UNIT, Column("off_h", required=True), Column("cost", required=True))
 
 
-def read_cost_curves(
-    path: Path, names: Sequence[str], p_min_mw: Floats, p_max_mw: Floats
-) -> tuple[list[list[CostPiece]], tuple[str, ...]]:
-    """Each unit's pieces, cut to its limits, and how the file was understood."""
-    table, problems = read_table(path, _CURVE_COLUMNS, hints=HINTS), Problems()
+def read_cost_curves(files: Files, file: TableFile, units: Rows) -> tuple[list[list[CostPiece]], Table]:
+    """The pieces of each row of the units table, cut to its limits."""
+    table = files.table(file.file, _CURVE_COLUMNS, file, "units.cost_curves", hints=HINTS)
+    names, problems = units.names, Problems()
+    p_min_mw, p_max_mw = units.numbers("p_min_mw", 0.0), units.numbers("p_max_mw")
     records = _records_by_unit(table, _CURVE_COLUMNS[1:], names, problems)
     problems.raise_if_any()
     curves = []
@@ -49,11 +51,12 @@ def read_cost_curves(
             )
         curves.append(_cut_to(pieces, float(low_mw), float(high_mw)) if pieces else [])
     problems.raise_if_any()
-    return curves, table.understood
+    return curves, table
 
 
-def read_start_costs(path: Path, names: Sequence[str]) -> list[tuple[StartCost, ...]]:
-    table, problems = read_table(path, _START_COLUMNS), Problems()
+def read_start_costs(files: Files, file: TableFile, names: Sequence[str]) -> list[tuple[StartCost, ...]]:
+    table = files.table(file.file, _START_COLUMNS, file, "commitment.start_costs")
+    problems = Problems()
     records = _records_by_unit(table, _START_COLUMNS[1:], names, problems)
     for name, own in zip(names, records, strict=True):
         for index, ((off_h, cost), row) in enumerate(own):
@@ -76,11 +79,13 @@ def _records_by_unit(
     for name, row, values in zip(table.texts("unit"), table.rows, numbers, strict=True):
         if name not in records:
             problems.add(f"{table.source}, row {row}: {name} is not in the fleet. {did_you_mean(name, names)}")
-        elif (lacking := np.isinf(values) | (np.isnan(values) & is_required)).any():
-            problems.add(f"{table.source}, row {row} ({name}): {columns[lacking.argmax()].name} needs a number.")
+        elif (lacking := (np.abs(values) > LARGEST_NUMBER) | (np.isnan(values) & is_required)).any():
+            problems.add(
+                f"{table.source}, row {row} ({name}): {columns[lacking.argmax()].name} needs a number in range."
+            )
         else:
             records[name].append((tuple(np.nan_to_num(values).tolist()), row))
-    return [sorted(own) for own in records.values()]
+    return [sorted(records[name]) for name in names]
 
 
 def _cut_to(pieces: list[CostPiece], low_mw: float, high_mw: float) -> list[CostPiece]:

@@ -1,24 +1,25 @@
 """A case: its settings and files, from which the problem of any day follows."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
-from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from ed_engine.inputs.assembly import assemble, initial_state
-from ed_engine.inputs.case_file import find_case_file, read_settings
+from ed_engine.inputs.assembly import Assembled, assemble, fixed_hydro
+from ed_engine.inputs.case_file import find_case_file, read_settings, settings_from
+from ed_engine.inputs.filling import fill_profiles
 from ed_engine.inputs.problems import Problems
-from ed_engine.inputs.profiles import Profiles, fill_profiles
+from ed_engine.inputs.profiles import Profiles
 from ed_engine.inputs.reading import Series
 from ed_engine.inputs.settings import CaseSettings
 from ed_engine.inputs.sources import Sources, read_sources
-from ed_engine.model import Horizon, InputError, Problem, State
+from ed_engine.model import FixedHydro, Floats, Horizon, InputError, Problem, State
 from ed_engine.model.horizon import DAY_S
 
 MOST_UNIT_INTERVALS = 20_000_000
@@ -33,6 +34,7 @@ class Span(NamedTuple):
     lowest_demand_mw: float
     highest_demand_mw: float
     problem: Problem  # of their last stretch
+    notes: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,22 +61,51 @@ class Case:
 
     @property
     def demand(self) -> Series:
-        return self.sources.series["demand"]
+        return self.sources.feeds["demand"].series
 
-    @cached_property
-    def initial_state(self) -> State:
-        return initial_state(self.sources)
-
-    def problem(self, day: date, start_state: State | None = None) -> Problem:
+    def problem(self, day: date | str, start_state: State | None = None) -> Problem:
         """One local day, and as much lookahead as the inputs cover. It starts from `initial_mw` unless told."""
-        return self.assemble(self.day_profiles(day), start_state)
+        return self.assemble(self.day_profiles(as_day(day)), start_state)
 
-    def whole_problem(self, first: date | None = None, last: date | None = None) -> Problem:
+    def whole_problem(self, first: date | str | None = None, last: date | str | None = None) -> Problem:
         """One horizon over whole days, both included; by default, all the demand."""
+        first, last = (None if day is None else as_day(day) for day in (first, last))
         return self.assemble(self.whole_profiles(first, last))
 
-    def assemble(self, profiles: Profiles, start_state: State | None = None) -> Problem:
-        return assemble(self.sources, self.settings, profiles, start_state or self.initial_state)
+    def fixed_hydro(self, profiles: Profiles) -> FixedHydro:
+        return fixed_hydro(self.sources, self.settings, profiles)
+
+    def assembled(self, profiles: Profiles, hydro: FixedHydro | None = None) -> Assembled:
+        """The problem from the case's own starting state, and the notes on its inputs."""
+        return assemble(self.sources, self.settings, profiles, hydro or self.fixed_hydro(profiles))
+
+    def assemble(
+        self, profiles: Profiles, start_state: State | None = None, hydro: FixedHydro | None = None
+    ) -> Problem:
+        problem = self.assembled(profiles, hydro).problem
+        if start_state is None:
+            return problem
+        if len(start_state.output_mw) != len(problem.fleet):
+            raise InputError(
+                f"The starting state has {len(start_state.output_mw):,} units, but the fleet of {problem.horizon.day[0]} "
+                f"has {len(problem.fleet):,}. Give an entry for each of that day's problem.fleet.names."
+            )
+        unstated = {name: own for name, own in vars(problem.start).items() if getattr(start_state, name) is None}
+        return replace(problem, start=replace(start_state, **unstated))
+
+    def caps_mw(self, horizon: Horizon) -> dict[str, Floats]:
+        """By unit, for those that have any: the caps that outages and declarations are now known to set."""
+        caps_mw: dict[str, Floats] = {}
+        for part in self.sources.parts.values():
+            caps_mw |= {name: np.minimum(own, caps_mw.get(name, np.inf)) for name, own in part.caps_mw(horizon).items()}
+        return caps_mw
+
+    def stretches(self, horizon: Horizon, most_days: int | None = None) -> list[Horizon]:
+        """The horizon, cut wherever dated rows change the fleet."""
+        midnights = np.unique(horizon.day, return_index=True)[1]
+        is_cut = np.isin(horizon.day[midnights], np.array(self.sources.units.validity.changes, "datetime64[D]"))
+        is_cut[:: most_days or len(midnights)] = True
+        return [horizon[at:stop] for at, stop in pairwise([*midnights[is_cut].tolist(), len(horizon)])]
 
     def day_profiles(self, day: date, *, may_forecast: bool = True) -> Profiles:
         check_days(day, day)
@@ -86,14 +117,7 @@ class Case:
         # Whole days of lookahead stay whole when the clocks change.
         if lookahead_s % DAY_S:
             horizon = horizon[: int(horizon.start_s.searchsorted(horizon.edges_s[needed] + lookahead_s))]
-        profiles = fill_profiles(self.sources, self.settings, horizon, needed, may_forecast=may_forecast)
-        if self.settings.water or self.settings.renewables or self.settings.outages:
-            # These can clash with each other, and a clash in the lookahead alone must not cost the day.
-            try:
-                self.assemble(profiles)
-            except InputError as clash:
-                return profiles.head(needed, f"The day is solved with no lookahead. {clash.problems[0]}")
-        return profiles
+        return fill_profiles(self.sources, self.settings, horizon, needed, may_forecast=may_forecast)
 
     def whole_profiles(self, first: date | None = None, last: date | None = None) -> Profiles:
         self._check_size(*self.days(first, last))
@@ -105,16 +129,15 @@ class Case:
     def check_inputs(self, first: date | None = None, last: date | None = None) -> Span:
         """Raise every problem that the inputs of these days have, a stretch at a time to keep memory flat."""
         horizon, problems = self._whole_horizon(first, last), Problems()
-        per_day = DAY_S // self.interval_s * len(self.sources.plants.units)
-        stretch_days = max(_UNIT_INTERVALS_CHECKED_AT_ONCE // per_day, 1)
-        midnights = np.unique(horizon.day, return_index=True)[1][::stretch_days].tolist()
-        extremes_mw = []
-        for at, stop in pairwise([*midnights, len(horizon)]):
+        per_day = DAY_S // self.interval_s * self.sources.width
+        extremes_mw, notes = [], list[str]()
+        for stretch in self.stretches(horizon, max(_UNIT_INTERVALS_CHECKED_AT_ONCE // per_day, 1)):
             with problems.gathered():
-                problem = self.assemble(self.profiles_on(horizon[at:stop]))
+                problem, said = self.assembled(self.profiles_on(stretch))
                 extremes_mw += [problem.demand_mw.min(), problem.demand_mw.max()]
+                notes += said
         problems.raise_if_any()
-        return Span(horizon, min(extremes_mw), max(extremes_mw), problem)
+        return Span(horizon, min(extremes_mw), max(extremes_mw), problem, tuple(notes))
 
     def with_method(self, method: str | None) -> "Case":
         """None keeps the case's own."""
@@ -157,8 +180,25 @@ def check_days(first: date, last: date) -> None:
         raise InputError(f"Days must lie between {_FIRST_DAY} and {_LAST_DAY}. Check the year.")
 
 
-def load_case(path: Path | str) -> Case:
-    """Read a case file and all its tables. Raises InputError with every problem found."""
-    path = find_case_file(path)
-    settings = read_settings(path)
-    return Case(path, settings, read_sources(path.parent, settings))
+def as_day(day: date | str) -> date:
+    """Takes "2025-05-05" as well as a date, and a timestamp for its date."""
+    if isinstance(day, date):
+        return day.date() if isinstance(day, datetime) else day
+    try:
+        return datetime.fromisoformat(str(day).strip()[:26]).date()
+    except ValueError:
+        raise InputError(f'{day!r} is not a day. Write it as year, month and day, such as "2025-05-05".') from None
+
+
+def load_case(path: Path | str | Mapping[str, Any]) -> Case:
+    """Read a case file and all its tables. Raises InputError with every problem found.
+
+    A mapping stands for a case file in the current folder, and may hold a DataFrame wherever a file would be.
+    """
+    if isinstance(path, Mapping):
+        file = Path.cwd() / "<mapping>"
+        settings = settings_from(path, file.parent)
+    else:
+        file = find_case_file(path)
+        settings = read_settings(file)
+    return Case(file, settings, read_sources(file.parent, settings))

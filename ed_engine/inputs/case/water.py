@@ -1,43 +1,112 @@
-"""Each day's water, for the hydro plants whose output is chosen."""
+"""`[water]`: hydro plants whose output is chosen, within each day's energy."""
 
-from zoneinfo import ZoneInfo
+from dataclasses import replace
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
+from ed_engine.inputs.case.draft import Draft
+from ed_engine.inputs.case.files import Feed, Files
+from ed_engine.inputs.case.part import Part
+from ed_engine.inputs.case.plants import Group
+from ed_engine.inputs.case.section import Amount, PlantsSection, Positive, Section
 from ed_engine.inputs.profiles import Profiles
-from ed_engine.inputs.settings import CaseSettings
-from ed_engine.inputs.sources import Sources
-from ed_engine.model import Floats, InputError, WaterBudgets
-from ed_engine.model.horizon import HOUR_S, ONE_DAY, midnight_s
+from ed_engine.inputs.reading import File
+from ed_engine.model import Fleet, Floats, Limit, Problem, WaterBudgets
+
+_SAME_MWH = 1e-6
 
 
-def water_budgets(
-    sources: Sources, settings: CaseSettings, profiles: Profiles, lower_mw: Floats
-) -> WaterBudgets | None:
-    """Part of a day, as at the end of a lookahead, gets that part of the day's water."""
-    if settings.water is None:
-        return None
-    horizon, zone = profiles.horizon, ZoneInfo(settings.timezone)
-    days, first, day_of = np.unique(horizon.day, return_index=True, return_inverse=True)
-    day_h = np.array([midnight_s(day + ONE_DAY, zone) - midnight_s(day, zone) for day in days.tolist()]) / HOUR_S
-    units = len(sources.plants.thermal) + np.arange(len(settings.water.plants))
+class WaterPlant(Section):
+    p_min_mw: Amount = 0.0
+    p_max_mw: Positive
+    energy_mwh: Amount | None = None
+    station: str = ""
+    owner: str = ""
 
-    budgets_mwh = []
-    for unit, (name, plant) in zip(units, settings.water.plants.items(), strict=True):
-        if plant.energy_mwh is not None:
-            average_mw = plant.energy_mwh / day_h[day_of]
-        elif "water" in sources.series and name in sources.series["water"].names:
-            average_mw = profiles.values["water"][:, sources.series["water"].names.index(name)] / day_h[day_of]
-        else:
-            average_mw = profiles.values["hydro"][:, sources.series["hydro"].names.index(name)]
-        energy_mwh, least_mwh = (np.add.reduceat(mw * horizon.hours, first) for mw in (average_mw, lower_mw[:, unit]))
-        for at in np.flatnonzero(energy_mwh < least_mwh - 1e-6)[:1]:
-            raise InputError(
-                f"[water.plants.{name}]: the {energy_mwh[at]:,.6g} MWh of {days[at]} cannot keep it at p_min_mw "
-                f"{plant.p_min_mw:g}, which takes {least_mwh[at]:,.6g} MWh. Lower p_min_mw, or give it more energy."
-            )
-        budgets_mwh.append(np.maximum(energy_mwh, least_mwh))
-    stop = np.append(first[1:], len(horizon))
-    return WaterBudgets(
-        np.repeat(units, len(days)), np.tile(first, len(units)), np.tile(stop, len(units)), np.concatenate(budgets_mwh)
-    )
+    @model_validator(mode="after")
+    def _limits_are_in_order(self) -> Self:
+        if self.p_min_mw > self.p_max_mw:
+            raise ValueError(f"p_min_mw {self.p_min_mw:g} is above p_max_mw {self.p_max_mw:g}")
+        return self
+
+
+class WaterSection(PlantsSection):
+    file: File | None = None
+    plants: Annotated[dict[str, WaterPlant], Field(min_length=1)]
+
+
+class WaterPart(Part):
+    def __init__(self, section: WaterSection, files: Files) -> None:
+        self._plants = section.plants
+        names, plants = tuple(section.plants), section.plants.values()
+        fleet = Fleet.of(
+            names,
+            kind="hydro",
+            p_min_mw=[plant.p_min_mw for plant in plants],
+            p_max_mw=[plant.p_max_mw for plant in plants],
+            stations=[plant.station for plant in plants],
+            owners=[plant.owner for plant in plants],
+        )
+        bus_of = {plant.name: plant.bus for plant in files.plants.fixed} | section.buses
+        self._group = Group.of(fleet, [bus_of.get(name, "") for name in names])
+        files.plants.add(fleet, "[water]", self._group.buses)
+        in_hydro_file = files.plants.fixed_hydro
+        files.plants.fixed = [plant for plant in files.plants.fixed if plant.name not in names]
+
+        self._in_file: tuple[str, ...] = ()
+        if section.file:
+            series = files.series(section.file, section, "water", "energy", hold=True, known=names)
+            files.feeds["water"] = Feed(series, "water")
+            self._in_file = series.names
+        files.check_names("the water file", self._in_file, names, "one of its plants")
+        files.check_names("buses under [water]", section.buses, names, "one of its plants")
+        hydro_is_unread = files.settings.hydro and "hydro" not in files.feeds
+        for name, plant in section.plants.items():
+            if plant.energy_mwh is None and name not in self._in_file + in_hydro_file and not hydro_is_unread:
+                files.problems.add(
+                    f"[water.plants.{name}] has no daily energy. Set energy_mwh, or give it a column in the water "
+                    "or the hydro file."
+                )
+
+    def group(self, profiles: Profiles) -> Group:
+        return self._group
+
+    def add_to(self, problem: Problem, draft: Draft) -> Problem:
+        """Part of a day, as at the end of a lookahead, gets that part of the day's water."""
+        profiles, horizon = draft.profiles, draft.horizon
+        lower_mw = problem.lower_mw.copy()
+        budgets = []
+        for name in filter(draft.unit_of.__contains__, self._plants):
+            unit = draft.unit_of[name]
+            energy_mwh = profiles.by_day(self._average_mw(name, profiles) * horizon.hours)
+            least_mwh = profiles.by_day(lower_mw[:, unit] * horizon.hours)
+            is_dry = energy_mwh < least_mwh - _SAME_MWH
+            energy_mwh = np.where(is_dry, np.maximum(energy_mwh, 0.0), np.maximum(energy_mwh, least_mwh))
+            for day in np.flatnonzero(is_dry & (least_mwh > 0)):
+                is_that_day = horizon.day_number == day
+                lower_mw[is_that_day, unit] *= energy_mwh[day] / least_mwh[day]
+                if is_that_day[: profiles.needed].any():
+                    draft.notes.append(
+                        f"{name} has {energy_mwh[day]:,.6g} MWh of water on {horizon.day[is_that_day][0]}, and its "
+                        f"minimum takes {least_mwh[day]:,.6g}. It runs below its minimum, on the water that there is."
+                    )
+            budgets.append(Limit.of_water(name, (np.arange(len(problem.fleet)) == unit) * 1.0, energy_mwh))
+        if not budgets:
+            return problem
+        first = np.unique(horizon.day, return_index=True)[1]
+        old = WaterBudgets(
+            np.repeat([draft.unit_of[budget.name] for budget in budgets], len(first)),
+            np.tile(first, len(budgets)),
+            np.tile(np.append(first[1:], len(horizon)), len(budgets)),
+            np.concatenate([budget.upper for budget in budgets]),
+        )
+        return replace(problem, lower_mw=lower_mw, limits=(*problem.limits, *budgets), water=old)
+
+    def _average_mw(self, name: str, profiles: Profiles) -> Floats:
+        if (energy_mwh := self._plants[name].energy_mwh) is not None:
+            return energy_mwh / profiles.day_h
+        if name in self._in_file:
+            return profiles.columns("water", [name])[:, 0] / profiles.day_h
+        return profiles.columns("hydro", [name])[:, 0]
