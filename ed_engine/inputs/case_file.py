@@ -24,9 +24,9 @@ Written = dict[str, Any]
 def find_case_file(path: Path | str) -> Path:
     """A folder stands for the case.toml in it."""
     path = Path(path).expanduser()
-    if os.path.isdir(path):
+    if path.is_dir():
         path /= "case.toml"
-    if not os.path.isfile(path):
+    if not path.is_file():
         raise InputError(f"There is no case file {path}. Check the path, or write one with: ed-engine init DIR")
     return path
 

@@ -32,7 +32,7 @@ class Profiles:
 
     @property
     def notes(self) -> list[str]:
-        """A forecast lookahead goes unsaid: it was asked for, is never published, and would be every night's warning."""
+        """A forecast lookahead goes unsaid: it was asked for, is never published, and would warn every night."""
         made_up = {"Demand is a forecast, not data,": self.forecast[: self.needed]}
         made_up |= {
             f"A gap in {self.feeds[role].series.source} is interpolated": at for role, at in self.interpolated.items()

@@ -33,7 +33,6 @@ def refusal(case_file):
         ('[schedule]\ncron = "25 25 * * *"', "0 22 * * *"),
         ("[reserve]", "give mw, fraction, file or largest_unit"),
         ("[water.plants.Dam]\np_max_mw = 10", "has no daily energy"),
-        ("[water.plants.Dam]\np_min_mw = 5\np_max_mw = 10\nenergy_mwh = 100", "cannot keep it at p_min_mw 5"),
         ("[water.plants.A]\np_max_mw = 10\nenergy_mwh = 100", "A is a plant in units.csv and in [water]"),
         ("[hydro", "not valid TOML"),
     ],
@@ -48,7 +47,7 @@ def test_a_wrong_setting_is_named_with_its_remedy(tmp_path, extra, words):
         (f"{HEAD}\nA,0,100,10\nDelta,375,300,10", "units.csv, row 3 (Delta): p_min_mw 375 is above p_max_mw 300"),
         (f"{HEAD}\nA,0,100,10\nA,0,100,10", "row 3 (A): row 2 has this name too"),
         (f"{HEAD}\nA,0,100,", "cost_linear is blank"),
-        (f"{HEAD}\nA,-5,100,10", "p_min_mw is -5"),
+        (f"{HEAD}\nA,-5,-9,10", "p_min_mw -5 is above p_max_mw -9"),
         (f"{HEAD},initial_mw\nA,20,100,10,150", "initial_mw 150 is above p_max_mw 100"),
         (f"{HEAD},valve_amplitude\nA,0,100,10,300", "needs a valve_frequency"),
         (f"{HEAD},prohibited_zones\nA,0,100,10,20-40;30-50", "overlaps no other"),
@@ -95,7 +94,7 @@ def test_a_cost_curve_with_a_hole_is_refused(tmp_path):
 
 
 def test_problems_in_several_files_come_at_once(tmp_path):
-    case_file = write_case(tmp_path, units=f"{HEAD}\nA,9,1,10\nB,-1,1,10", extra='[hydro]\nfile = "absent.csv"')
+    case_file = write_case(tmp_path, units=f"{HEAD}\nA,9,1,10\nB,0,,10", extra='[hydro]\nfile = "absent.csv"')
     error = refusal(case_file)
     assert len(error.problems) == 3
     assert not isinstance(error, NotArrivedError)
@@ -110,7 +109,7 @@ def test_a_hole_in_demand_is_bad_input_but_a_day_past_its_end_may_still_arrive(t
         case.problem(day(3))
 
 
-def test_negative_demand_is_refused(tmp_path):
+def test_a_loggers_mark_for_no_reading_is_not_taken_as_negative_demand(tmp_path):
     assert "-999 at 2025-01-06 08:00" in str(refusal(write_case(tmp_path, [80, -999, 80])))
 
 

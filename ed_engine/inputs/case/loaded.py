@@ -87,8 +87,8 @@ class Case:
             return problem
         if len(start_state.output_mw) != len(problem.fleet):
             raise InputError(
-                f"The starting state has {len(start_state.output_mw):,} units, but the fleet of {problem.horizon.day[0]} "
-                f"has {len(problem.fleet):,}. Give an entry for each of that day's problem.fleet.names."
+                f"The starting state has {len(start_state.output_mw):,} units, but that day has "
+                f"{len(problem.fleet):,}. Give an entry for each of its problem.fleet.names."
             )
         unstated = {name: own for name, own in vars(problem.start).items() if getattr(start_state, name) is None}
         return replace(problem, start=replace(start_state, **unstated))

@@ -88,5 +88,10 @@ class LossesPart(Part):
         from ed_engine.inputs.network import build_network
 
         if (key := repr((unit_buses, hydro_buses))) not in self._networks:
-            self._networks[key] = build_network(self._matpower, unit_buses, hydro_buses)
+            self._networks[key] = build_network(self._matpower, _numbered(unit_buses), _numbered(hydro_buses))
         return self._networks[key]
+
+
+def _numbered(bus_of: dict[str, str]) -> dict[str, float]:
+    """A MATPOWER file numbers its buses, so any other text places a plant nowhere."""
+    return {name: float(bus) if bus.removesuffix(".0").isdecimal() else np.nan for name, bus in bus_of.items()}

@@ -1,5 +1,7 @@
 """Cost curves that are convex but for the rounding of their coefficients."""
 
+from itertools import pairwise
+
 from ed_engine.model import CostPiece
 
 _ROUNDING = 5e-4  # of the cost at a joint, or of the slope there
@@ -9,7 +11,7 @@ _UNSEEN = 1e-7  # what the model already takes as convex
 def without_rounding(curve: list[CostPiece]) -> list[CostPiece]:
     """Each piece is moved to meet the one below. A curve with a real jump or bend comes back as it is."""
     mended, worst = curve[:1], 0.0
-    for written_below, piece in zip(curve, curve[1:], strict=False):
+    for written_below, piece in pairwise(curve):
         at_mw = piece.from_mw
         cost, slope = written_below.cost_per_h(at_mw), written_below.slope(at_mw)
         jump = abs(piece.cost_per_h(at_mw) - cost) / max(abs(cost), 1.0)

@@ -110,9 +110,10 @@ class StoragePart(Part):
     def overview(self, problem: Problem) -> list[str]:
         if (storage := problem.storage) is None:
             return []
+        in_mw, out_mw = (abs(mw[storage.unit].sum()) for mw in (problem.fleet.p_min_mw, problem.fleet.p_max_mw))
         return [
-            f"{-problem.fleet.p_min_mw[storage.unit].sum() + 0:,.1f} MW in, {problem.fleet.p_max_mw[storage.unit].sum():,.1f} MW "
-            f"out, {storage.energy_mwh.sum():,.1f} MWh; a MWh under the end level costs {storage.shortfall_cost:,.6g}"
+            f"{in_mw:,.1f} MW in, {out_mw:,.1f} MW out, {storage.energy_mwh.sum():,.1f} MWh; "
+            f"a MWh under the end level costs {storage.shortfall_cost:,.6g}"
         ]
 
 

@@ -77,7 +77,7 @@ class UnitsPart(Part):
         if changes := [day for day in self.validity.changes if first < day <= last]:
             raise InputError(
                 f"{self.rows.table.source}: its dated rows change the fleet on {changes[0]}, and one horizon has one "
-                f"fleet. Solve the days before {changes[0]} apart from the rest, or use backfill, which goes day by day."
+                f"fleet. Solve the days before it apart from the rest, or use backfill, which goes day by day."
             )
         return self.on(first)
 
