@@ -1,4 +1,4 @@
-"""Outages and derates."""
+"""Outages and derates of units, stores and lines."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,16 +9,14 @@ import numpy as np
 
 from ed_engine.inputs.case.unit_columns import P_MAX_SPELLINGS, UNIT
 from ed_engine.inputs.problems import Problems, did_you_mean
-from ed_engine.inputs.reading import Column, TableOptions, read_table
-from ed_engine.inputs.settings import OutagesSection
+from ed_engine.inputs.reading import Column, Doubt, File, OutageOptions, Table, later_by, read_table
 from ed_engine.model import Floats, Horizon, InputError, Ints
 
-_COLUMNS = (
-    replace(UNIT, spellings=(*UNIT.spellings, "line", "store", "equipment", "asset", "element")),
-    Column("start", "time", required=True, spellings=("from", "start time", "begin")),
-    Column("end", "time", required=True, spellings=("to", "until", "end time")),
-    Column("p_max_mw", spellings=(*P_MAX_SPELLINGS, "available", "available capacity")),
-)
+_MOST_HINTED = 20  # looking for a near name is slow, and an operator's list has thousands of strangers
+
+
+class OutagesSection(OutageOptions):
+    file: File
 
 
 class Stranger(NamedTuple):
@@ -43,7 +41,8 @@ class Outages:
         """The lowest cap that touches each interval; inf where none does."""
         from_s, until_s = horizon.edges_s[[0, -1]]
         if touching := [each.sentence for each in self.strangers if each.start_s < until_s and each.end_s > from_s]:
-            raise InputError(*touching)
+            advice = 'To pass over the rows of plants outside the case, set unknown = "ignore" under [outages].'
+            raise InputError(*touching[:_MOST_HINTED], advice)
         caps_mw = np.full((len(horizon), unit_count), np.inf)
         first, stop = horizon.end_s.searchsorted(self.start_s, "right"), horizon.start_s.searchsorted(self.end_s)
         for row in np.flatnonzero(first < stop):
@@ -61,31 +60,123 @@ def read_outages(
     sizes_mw: Sequence[float] | Floats | None = None,
 ) -> Outages:
     """`names` is everything that can be out: units, stores and lines. `sizes_mw` is NaN where a size is unknown."""
-    options = TableOptions(
-        **{key: getattr(section, key, None) for key in ("sheet", "decimal", "date_order", "timezone")}
+    size_of = dict(zip(names, np.full(len(names), np.nan) if sizes_mw is None else sizes_mw, strict=True))
+    table = read_table(
+        folder / section.file, _columns(size_of), section, timezone=timezone, section="outages", known=names
     )
-    table = read_table(folder / section.file, _COLUMNS, options, timezone=timezone, section="outages")
-    start_s, end_s, cap_mw = (table.numbers(column) for column in ("start", "end", "p_max_mw"))
-    index_of, problems = {name: index for index, name in enumerate(names)}, Problems()
-    strangers = []
+    start_s, end_s = table.numbers("start"), _ends_s(table, section.timezone or timezone)
+    size_mw, cap_mw, lost_mw = _sizes_mw(table, size_of), table.numbers("p_max_mw"), table.numbers("lost_mw")
+    index_of, problems, strangers = {name: index for index, name in enumerate(names)}, Problems(), list[Stranger]()
     for at, name in enumerate(table.texts("unit")):
-        place = f"{table.source}, row {table.rows[at]}"
+        place = f"{table.place(at)} ({name})"
         if name in fixed_hydro:
-            problems.add(f"{place}: {name} is fixed hydro. Lower its output in the hydro file instead.")
+            problems.add(f"{table.place(at)}: {name} is fixed hydro. Lower its output in the hydro file instead.")
+        elif name not in index_of and section.unknown == "ignore":
+            continue
         elif np.isnan(start_s[at] + end_s[at]):
-            problems.add(f"{place} ({name}): an outage needs a start and an end. For no end, write 9999-12-31.")
-        elif end_s[at] <= start_s[at]:
             problems.add(
-                f"{place} ({name}): the end is not after the start. The end is the first moment back in service."
+                f"{place}: an outage needs a start, and an end or a duration_h. For no end, write 9999-12-31, or set "
+                "end = 9999-12-31 under [outages.defaults]."
             )
+        elif end_s[at] <= start_s[at]:
+            problems.add(f"{place}: the end is not after the start. The end is the first moment back in service.")
         elif cap_mw[at] < 0:
-            problems.add(f"{place} ({name}): p_max_mw is {cap_mw[at]:g}. Give the MW still available, or 0 for none.")
+            problems.add(f"{place}: p_max_mw is {cap_mw[at]:g}. Give the MW still available, or 0 for none.")
+        elif lost_mw[at] < 0:
+            problems.add(f"{place}: lost_mw is {lost_mw[at]:g}. Give the MW that are out, as 0 or more.")
         elif name not in index_of:
-            sentence = f"{place}: {name or 'a blank name'} is not in the fleet. {did_you_mean(name, names)}"
-            strangers.append(Stranger(start_s[at], end_s[at], sentence))
+            hint = did_you_mean(name, names) if len(strangers) < _MOST_HINTED else ""
+            sentence = f"{table.place(at)}: {name or 'a blank name'} is not in the fleet. {hint}"
+            strangers.append(Stranger(start_s[at], end_s[at], sentence.strip()))
+        elif np.isnan(cap_mw[at]) and lost_mw[at] >= 0 and not np.isfinite(size_mw[at]):
+            problems.add(f"{place}: it has no limit to take lost_mw from. Give p_max_mw, the MW still available.")
     problems.raise_if_any()
+
     unit = np.array([index_of.get(name, -1) for name in table.texts("unit")], dtype=np.int64)
-    known, cap_mw = unit >= 0, np.where(np.isnan(cap_mw), 0.0, cap_mw)
+    is_by_loss = np.isnan(cap_mw) & ~np.isnan(lost_mw)
+    capped = np.column_stack([unit, start_s, end_s, np.where(np.isnan(cap_mw), 0, cap_mw)])[(unit >= 0) & ~is_by_loss]
+    losses = np.column_stack([unit, start_s, end_s, lost_mw, size_mw])[(unit >= 0) & is_by_loss]
+    rows = np.concatenate([capped, *_caps_left(losses)])
+    understood = table.understood
+    if section.unknown == "ignore":
+        understood += (f"Rows of plants outside the case, passed over: {(unit < 0).sum():,} of {len(unit):,}.",)
+    warnings = table.warnings
+    if len(unit) and section.unknown == "ignore" and (unit < 0).all():
+        warnings += (f"{table.source} names none of the case's plants or lines, so nothing is out.",)
     return Outages(
-        unit[known], start_s[known], end_s[known], cap_mw[known], tuple(strangers), table.understood, table.warnings
+        rows[:, 0].astype(np.int64), rows[:, 1], rows[:, 2], rows[:, 3], tuple(strangers), understood, warnings
     )
+
+
+def _columns(size_of: dict[str, float]) -> tuple[Column, ...]:
+    def doubt_cap(table: Table, name: str) -> Doubt | None:
+        cap_mw, size_mw = table.numbers(name), _sizes_mw(table, size_of)
+        is_whole, can_tell = cap_mw >= size_mw, ~np.isnan(cap_mw + size_mw)
+        is_plain = table.headings[name] == name or "avail" in table.headings[name].lower()
+        if not is_plain and is_whole.any() and 2 * is_whole.sum() >= can_tell.sum():
+            return Doubt("this looks like each unit's size, and not the MW still available during the outage", False)
+        if not is_plain and (cap_mw > 0).any():
+            answer = f'"{table.headings[name]}" = "p_max_mw" or "lost_mw" under [outages.columns]'
+            return Doubt(f"it is taken as the MW still available, though it could be the MW lost. To say, set {answer}")
+        if is_whole.any() and is_whole.sum() == can_tell.sum():
+            return Doubt("no value is below its unit's size, so these outages do nothing. Give the MW still available")
+        return None
+
+    def doubt_duration(table: Table, name: str) -> Doubt | None:
+        is_bare = not table.units[name] and table.headings[name] != name and all(map(_is_bare, table.texts(name)))
+        return Doubt("it does not say whether these are hours, days or weeks", f"{name} (hours)") if is_bare else None
+
+    return (
+        replace(UNIT, spellings=(*UNIT.spellings, "line", "store", "equipment", "asset", "element")),
+        Column("start", "time", True, ("from", "start time", "begin"), guesses=("start date", "out", "first day")),
+        Column(
+            "end",
+            "time",
+            False,
+            ("to", "until", "end time"),
+            guesses=("end date", "return", "back", "finish", "actual end", "planned end", "expected return"),
+        ),
+        Column("duration_h", guesses=("length",), doubt=doubt_duration),
+        Column(
+            "p_max_mw",
+            spellings=(*P_MAX_SPELLINGS, "available", "available capacity"),
+            guesses=("available mw after outage derate", "remaining", "derated to", "availability"),
+            doubt=doubt_cap,
+        ),
+        Column(
+            "lost_mw",
+            spellings=("mw lost", "mw reduction", "reduction", "unavailable", "unavailable capacity"),
+            guesses=("mw reduction from outage derate", "curtailment", "derate", "loss", "outage mw"),
+        ),
+    )
+
+
+def _is_bare(text: str) -> bool:
+    return not text[-1:].isalpha()
+
+
+def _sizes_mw(table: Table, size_of: dict[str, float]) -> Floats:
+    return np.array([size_of.get(name, np.nan) for name in table.texts("unit")], float)
+
+
+def _ends_s(table: Table, timezone: str) -> Floats:
+    if "end" not in table.present and "duration_h" not in table.present:
+        raise InputError(
+            f"{table.source} has no column end or duration_h. Add one, or name it under [outages.columns]. If every "
+            "outage lasts until further notice, set end = 9999-12-31 under [outages.defaults]."
+        )
+    end_s = table.numbers("end")
+    return np.where(np.isnan(end_s), later_by(table.numbers("start"), table.numbers("duration_h"), timezone), end_s)
+
+
+def _caps_left(losses: Floats) -> list[Floats]:
+    """Derates of one unit that overlap add up. In: unit, start, end, MW lost, size. Out: unit, start, end, cap."""
+    losses = np.unique(losses, axis=0)  # a list may repeat an outage
+    caps = []
+    for rows in np.split(losses, np.flatnonzero(np.diff(losses[:, 0])) + 1) if len(losses) else ():
+        edges_s, edge = np.unique(rows[:, 1:3].T.ravel(), return_inverse=True)
+        out_mw = np.minimum(rows[:, 3], rows[:, 4])
+        lost_mw = np.bincount(edge, np.append(out_mw, -out_mw)).cumsum()[:-1].round(9)
+        cap_mw = np.maximum(rows[0, 4] - lost_mw, 0)
+        caps.append(np.column_stack([np.full(len(cap_mw), rows[0, 0]), edges_s[:-1], edges_s[1:], cap_mw])[lost_mw > 0])
+    return caps

@@ -1,6 +1,6 @@
 """Rows of several areas or plants: choosing among them, setting them side by side and adding them up."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,32 +9,8 @@ from ed_engine.inputs.reading.kinds import Kind
 from ed_engine.inputs.reading.options import Names, SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
 from ed_engine.inputs.reading.times.columns import is_calendar
-from ed_engine.inputs.reading.words import TOTALS, is_pattern, key, plain
+from ed_engine.inputs.reading.words import TOTALS, is_pattern, key
 from ed_engine.model import Floats, InputError, Ints
-
-
-def rows_where(frame: Frame, where: Mapping[str, str | tuple[str, ...]], remarks: Remarks) -> Frame:
-    for heading, wanted in where.items():
-        field = frame.named(heading, remarks.setting("where"))
-        texts, which = field.cells.distinct()
-        is_kept = np.zeros(len(texts), bool)
-        for value in as_tuple(wanted):
-            is_match = np.array([text == value for text in texts])
-            is_match = is_match if is_match.any() else np.array([_loose(text) == _loose(value) for text in texts])
-            if not is_match.any():
-                raise InputError(
-                    f"{frame.source}: no row has {shown(value)} under {shown(field.heading)}, as "
-                    f"{remarks.setting('where')} asks. That column holds {listed(texts, 25)}."
-                )
-            is_kept |= is_match
-        frame = frame.take(np.flatnonzero(is_kept[which]))
-        remarks.note(f"Only rows with {listed(as_tuple(wanted))} under {shown(field.heading)} are used.")
-    return frame
-
-
-def _loose(text: str) -> str:
-    text = " ".join(plain(text).split()).removesuffix(".0")
-    return text.lstrip("0") or "0" if text.isdecimal() else text
 
 
 def asking_for(areas: Names, frame: Frame, options: SeriesOptions) -> SeriesOptions:

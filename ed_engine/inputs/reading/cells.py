@@ -101,6 +101,9 @@ class Cells:
     def matches(self, pattern: str) -> Flags:
         return np.asarray(pc.match_substring_regex(self.text, pattern).to_numpy(zero_copy_only=False))
 
+    def equals(self, text: str) -> Flags:
+        return np.asarray(pc.equal(self.text, pa.scalar(text, TEXT)).to_numpy(zero_copy_only=False))
+
     def starts_with_digit(self) -> Flags:
         first = pc.binary_slice(self.text.cast(pa.large_binary()), 0, 1)
         return np.array(pc.ascii_is_decimal(first.view(TEXT)).to_numpy(zero_copy_only=False))

@@ -25,6 +25,9 @@ class Field:
     unit: str = ""
     context: str = ""
     is_named: bool = True
+    place: int = 0  # counted from 1
+    written: str = ""  # the file's own heading, where a setting gave it another
+    is_filter: bool = False  # `where` has chosen rows by it
 
     @cached_property
     def kind(self) -> Kind:
@@ -69,14 +72,15 @@ class Frame:
     def matching(self, name: str) -> list[Field]:
         """By the heading as it is written; failing that, in any case and spacing; failing that, without its unit."""
         as_written, by_heading, by_label = self._indexes
-        return as_written.get(name) or by_heading.get(key(name)) or by_label.get(key(name), [])
+        found = as_written.get(name) or (key(name) and (by_heading.get(key(name)) or by_label.get(key(name))))
+        return found or [field for field in self.fields if name == f"column {field.place}"]
 
     def named(self, name: str, setting: str) -> Field:
         found = self.matching(name)
         if len(found) > 1:
             raise InputError(
                 f"{self.source}: {setting} is {shown(name)}, which fits {listed(field.heading for field in found)}. "
-                "Give one heading in full, or rename the others."
+                f'Give one heading in full, or its place, as in "column {found[0].place}".'
             )
         if not found:
             headings = [field.heading for field in self.fields]

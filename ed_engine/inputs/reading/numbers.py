@@ -27,7 +27,7 @@ _BOTH = _WITH_POINT, _WITH_COMMA = _pattern("."), _pattern(",")
 _EITHER = re.compile(f"{_WITH_POINT}|{_WITH_COMMA}")
 _DRESSED = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])? ?(?P<money>[$€£¥₦₹])? ?(?P<digits>[-+]?[\d.,][\d.,' ]*?)(?P<minus>-)?(?(open)\))"
-    r" ?(?P<unit>(?:[kmg]w|[$€£¥₦₹])[a-z/]*|h|hrs?|hours?|min)?",
+    r" ?(?P<unit>(?:[kmg]w|[$€£¥₦₹])[a-z/]*|h|hrs?|hours?|min|days?|weeks?|%)?",
     re.IGNORECASE,
 )
 

@@ -1,5 +1,6 @@
 """The settings that decide between readings of a file."""
 
+import re
 from pathlib import PurePath
 from typing import Annotated, Any, Literal
 from zoneinfo import ZoneInfo
@@ -32,7 +33,9 @@ class FileOptions(BaseModel):
     decimal: Literal[".", ","] | None = None
     timezone: str | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    columns: dict[str, str | Literal[False]] | None = None  # what each heading means; false passes it over
     where: dict[str, Names] | None = None
+    replace: dict[str, str] | None = None  # whole cells
 
     @field_validator("timezone")
     @classmethod
@@ -64,8 +67,18 @@ class SeriesOptions(FileOptions):
     stamp: Literal["start", "end"] | None = None
     unit: str | None = None
     sum_over: Names | None = None
+    date: Annotated[str, BeforeValidator(str)] | None = None  # of a file of one day, or where to find it
     missing: Literal["refuse", "interpolate", "zero", "forecast"] = "refuse"
     repeat: Literal["weekly"] | None = None
+
+    @field_validator("date")
+    @classmethod
+    def _is_a_day(cls, date: str | None) -> str | None:
+        if date not in (None, "title", "sheet name", "file name", "rows") and not re.fullmatch(
+            r"\d{4}-\d\d-\d\d", date or ""
+        ):
+            raise ValueError('write a date such as 2025-01-06, or "title", "sheet name", "file name" or "rows"')
+        return date
 
     @field_validator("unit")
     @classmethod
@@ -76,10 +89,20 @@ class SeriesOptions(FileOptions):
 
 
 class TableOptions(FileOptions):
-    pass
+    defaults: dict[str, str] | None = None  # for blank cells and absent columns
+
+    @field_validator("defaults", mode="before")
+    @classmethod
+    def _as_cells(cls, defaults: object) -> object:
+        """TOML has dates and flags of its own."""
+        return {name: str(value) for name, value in defaults.items()} if isinstance(defaults, dict) else defaults
 
 
-class DeclarationOptions(SeriesOptions, TableOptions):
+class OutageOptions(TableOptions):
+    unknown: Literal["refuse", "ignore"] = "refuse"  # what becomes of names that are not the case's
+
+
+class DeclarationOptions(SeriesOptions, OutageOptions):
     """A declaration may be a series or a table."""
 
 

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ed_engine.inputs.reading.times.zones import clock_of, offset_spans
 from ed_engine.model import Flags, Floats, Horizon, Ints
@@ -13,6 +14,7 @@ from ed_engine.model.horizon import DAY_S, HOUR_S
 WEEK_S = 7 * DAY_S
 FIRST_MONDAY_S = 4 * DAY_S  # 1970-01-05
 SHORT_GAP_S = 3 * HOUR_S
+END_OF_TIME_S = 240 * 365 * DAY_S  # past the last day that a case may have
 
 
 class Filled(NamedTuple):
@@ -60,15 +62,18 @@ class Series:
     interpolates: bool = False
     zero_within_s: tuple[int, int] | None = None  # where a gap counts as 0
     parts: "Series | None" = None  # the columns that were added up, where they were asked for
+    tags: NDArray[np.object_] | None = None  # [row, column]: text that goes with each value
     units: tuple[str, ...] = ()  # as the file writes them
     understood: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
     def on(self, horizon: Horizon, aggregate: Literal["peak", "mean"]) -> Filled:
         """Finer rows fill an interval by their peak or mean, and coarser rows are held."""
-        first_s, stop_s = int(horizon.edges_s[0]), int(horizon.edges_s[-1])
-        rows = self._repeated(first_s, stop_s) if self.weekly else self.rows.between(first_s, stop_s)
+        rows = self.between(int(horizon.edges_s[0]), int(horizon.edges_s[-1]))
         return _fill(rows, horizon.edges_s, aggregate, self.zero_within_s)
+
+    def between(self, first_s: int, stop_s: int) -> _Rows:
+        return self._repeated(first_s, stop_s) if self.weekly else self.rows.between(first_s, stop_s)
 
     @cached_property
     def rows(self) -> _Rows:

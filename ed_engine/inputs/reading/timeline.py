@@ -8,7 +8,7 @@ from ed_engine.inputs.reading.areas import refuse_disagreement
 from ed_engine.inputs.reading.containers.limits import check_cells
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.remarks import Remarks, counted, duration
-from ed_engine.inputs.reading.series import has_value
+from ed_engine.inputs.reading.series import END_OF_TIME_S, has_value
 from ed_engine.inputs.reading.times.placing import place
 from ed_engine.inputs.reading.times.readings import Readings
 from ed_engine.inputs.reading.times.steps import advanced, other_ends, without_stray_seconds
@@ -16,7 +16,6 @@ from ed_engine.inputs.reading.times.zones import clock_label, clock_of, first_in
 from ed_engine.model import Flags, Floats, InputError, Ints
 from ed_engine.model.horizon import DAY_S, HOUR_S
 
-END_OF_TIME_S = 240 * 365 * DAY_S  # past the last day that a case may have
 _FEWEST_ALTERNATE_ROWS = 12
 
 

@@ -15,14 +15,23 @@ _HOURS = {
     **dict.fromkeys(("min", "mins", "minute", "minutes"), 1 / 60),
     **dict.fromkeys(("s", "sec", "second", "seconds"), 1 / 3600),
     **dict.fromkeys(("d", "day", "days"), 24.0),
+    **dict.fromkeys(("wk", "wks", "week", "weeks"), 168.0),
+}
+_SHARES = {"%": 0.01, "percent": 0.01, "percentage": 0.01, "pct": 0.01, "pu": 1.0, "share": 1.0, "fraction": 1.0}
+_CENTS = ("¢", "ct", "cent", "cents")
+# Each measure of fuel, as so many of the one in which such fuel is priced.
+_FUELS = {
+    **{"btu": (1e-6, "MMBtu"), "mmbtu": (1.0, "MMBtu"), "kcal": (1e-6, "Gcal"), "gcal": (1.0, "Gcal")},
+    **{"kj": (1e-6, "GJ"), "mj": (1e-3, "GJ"), "gj": (1.0, "GJ"), "tj": (1e3, "GJ")},
+    **{name: (1.0, name) for name in ("fuel", "kg", "tonne", "litre", "gal", "bbl", "mcf", "mscf")},
 }
 _MULTIPLES = {"万": 1e4, "萬": 1e4, "만": 1e4, "千": 1e3, "thousand": 1e3, "million": 1e6, "000": 1e3}
 _CURRENCIES = "usd eur gbp ngn inr jpy cny aud cad brl zar chf krw mxn nok sek dkk pln nzd ghs kes rub rs n naira rad"
 _TOKEN = re.compile(
     r"\s*(?:(?P<over>/|per\b)|[*·×.()'-]|x(?=\s*\d)|(?P<ten>10\s*\^\s*\d)|(?P<number>\d{1,7})"
-    r"|(?P<prefix>kilo|mega|giga|[kmgt]?)(?:watts?|w)(?:e\b|med\b|ac\b)?"
+    r"|(?P<prefix>kilo|mega|giga|[kmgt]?)(?:watts?|w(?!eek|k))(?:e\b|med\b|ac\b)?"
     r"(?P<hour>h(?:ours?|r)?)?(?:\s*\^?(?P<square>2)(?!\d))?"
-    r"|(?P<money>(?:us|r|a|c|nz)?[$€£¥₦₹₩₽])|(?P<word>[万萬만千]|[^\W\d_]+))"
+    r"|(?P<money>(?:us|r|a|c|nz)?[$€£¥₦₹₩₽])|(?P<word>[万萬만千%¢]|[^\W\d_]+))"
 )
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*(?:\([^()]*\))?)[)\]}]")
 _BARE = re.compile(
@@ -41,6 +50,8 @@ class Unit:
     mw: int = 0
     hours: int = 0
     is_money: bool = False
+    is_share: bool = False
+    fuel: str = ""  # the measure of fuel, which has no dimension either
 
     @property
     def is_energy(self) -> bool:
@@ -54,7 +65,9 @@ def parse_unit(text: str) -> Unit | None:
     """None unless every part of the text is understood."""
     rest = plain(re.sub(r"10([³⁴⁶])", r"10^\1", text)).replace("_", " ").strip().removeprefix("in ")
     rest = re.sub(r"^mus?$", "gwh", rest.replace("вт", "w").replace("ч", "h").translate(str.maketrans("кмг", "kmg")))
-    factor, mw, hours, sign, is_money, has_name = 1.0, 0, 0, 1, False, False
+    rest = re.sub(r"^c(?=/)", "ct", re.sub(r"^(p\.u\.?|per unit)", "pu", rest).replace("per cent", "%"))
+    rest = re.sub(r"(?<=%) ?(of )?(p ?max|capacity)", "", rest)
+    factor, mw, hours, sign, is_money, has_name, is_share, fuel = 1.0, 0, 0, 1, False, False, False, ""
     while rest:
         token = _TOKEN.match(rest) if len(rest) < 40 else None
         if token is None:
@@ -70,6 +83,12 @@ def parse_unit(text: str) -> Unit | None:
             hours += sign * bool(token["hour"])
         elif word in _HOURS:
             factor, hours, has_name = factor * _HOURS[word] ** sign, hours + sign, True
+        elif word in _SHARES:
+            factor, is_share, has_name = factor * _SHARES[word], True, True
+        elif word in _FUELS:
+            factor, fuel, has_name = factor * _FUELS[word][0] ** sign, _FUELS[word][1], has_name or word != "fuel"
+        elif word in _CENTS:
+            factor, is_money = factor / 100, True
         elif word in _MULTIPLES:
             factor *= _MULTIPLES[word] ** sign
         elif token["number"] and int(word) and (sign < 0 or re.fullmatch("10*", word)):
@@ -78,8 +97,12 @@ def parse_unit(text: str) -> Unit | None:
             is_money = has_name = True
         elif word:
             return None
+    if fuel:
+        factor = float(f"{factor:.12g}")  # 1e-6 / 1e-3 is not quite 1e-3
     return (
-        Unit(re.sub(r"(?i)\b[kmg]w(?=h?\b)", _spelt, text.strip()), factor, mw, hours, is_money) if has_name else None
+        Unit(re.sub(r"(?i)\b[kmg]w(?=h?\b)", _spelt, text.strip()), factor, mw, hours, is_money, is_share, fuel)
+        if has_name
+        else None
     )
 
 
@@ -90,7 +113,8 @@ def _spelt(symbol: re.Match[str]) -> str:
 def power_unit(text: str) -> Unit | None:
     """Power, or energy per row."""
     unit = parse_unit(text)
-    return unit if unit and unit.mw == 1 and unit.hours in (0, 1) and not unit.is_money else None
+    is_plain = unit and not (unit.is_money or unit.is_share or unit.fuel)
+    return unit if unit and is_plain and unit.mw == 1 and unit.hours in (0, 1) else None
 
 
 def scaled(values: Floats, factors: Floats) -> Floats:

@@ -17,6 +17,7 @@ from ed_engine.inputs.reading.remarks import Remarks, listed
 from ed_engine.inputs.reading.times.columns import is_calendar
 from ed_engine.inputs.reading.units import power_unit, split_unit
 from ed_engine.inputs.reading.words import (
+    COUNTERS,
     NOT_POWER,
     PLANT,
     QUANTITY,
@@ -32,7 +33,6 @@ from ed_engine.model import InputError
 
 _GENERAL = vocabulary.vocabulary("value values val power output total totale system actual national grid electricity")
 _OUTPUT = vocabulary.vocabulary("output value generation power dispatch p energy budget")
-_COUNTERS = frozenset(("", "id", "no", "nr", "sn", "sno", "slno", "index", "row", "unnamed0"))
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ def _per_plant(
             and field.kind is Kind.NUMBER
             and field.is_named
             and not is_calendar(field)
-            and key(field.heading) not in _COUNTERS
+            and key(field.heading) not in COUNTERS
         )
     ]
     labels = [field for field in free if field not in named and _holds_labels(field)]
@@ -153,7 +153,7 @@ def _may_be_plant(field: Field, frame: Frame) -> bool:
 
 def _is_something_else(field: Field, frame: Frame) -> bool:
     """A row number, a price, a remark, or a note in the margin of a sheet."""
-    if field is frame.fields[0] and (key(field.heading) in _COUNTERS or not field.is_named):
+    if field is frame.fields[0] and (key(field.heading) in COUNTERS or not field.is_named):
         return True
     is_in_margin = not field.is_named and any(other.is_named and other.kind is Kind.NUMBER for other in frame.fields)
     return is_in_margin or (mentions(field.heading, NOT_POWER) and not power_unit(split_unit(field.heading)[1]))

@@ -2,6 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
+from difflib import get_close_matches
 from fnmatch import fnmatchcase
 from functools import lru_cache
 
@@ -40,6 +42,12 @@ def fits(text: str, pattern: str) -> bool:
     return fnmatchcase(plain(text), plain(pattern).replace("[", "[[]"))
 
 
+def nearest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the known name that is most like this one, if any is."""
+    by_key = {key(each): each for each in known}
+    return "".join(f"Did you mean {by_key[near]}? " for near in get_close_matches(key(name)[:80], by_key, 1))
+
+
 def vocabulary(text: str) -> frozenset[str]:
     return frozenset(plain(text).split())
 
@@ -73,7 +81,8 @@ SUMMARY = vocabulary(
     "total totals subtotal sum summe gesamt totale totaal somme suma soma average avg mean max maximum min minimum"
     " peak итого 合計 合计"
 )
-TOTALS = vocabulary("total totals sum all systemtotal grandtotal summe gesamt totale")
+COUNTERS = frozenset(("", "id", "no", "nr", "sn", "sno", "slno", "index", "row", "unnamed0"))
+TOTALS = vocabulary("total totals subtotal sum all systemtotal grandtotal summe gesamt totale")
 PLANT = vocabulary("unit plant generator gen station name resource reservoir dam duid")
 REMARK = vocabulary("note notes remark remarks comment comments description reason cause")
 NOT_POWER = REMARK | vocabulary(

@@ -164,10 +164,12 @@ def test_an_error_is_not_a_blank_in_other_workbooks(name):
     """Saved by LibreOffice. Both sheets hold the same units, and a blank and an empty formula among their ramps."""
     path = Path(__file__).with_name(name)
     with pytest.raises(InputError) as refusal:
-        read_table(path, UNITS, sheet="Faulty")
+        read_table(path, UNITS, TableOptions(sheet="Faulty"))
     assert 'row 3: under ramp_up_mw_per_h, "#DIV/0!"' in str(refusal.value)
     assert 'row 7: under min_up_h, "#N/A"' in str(refusal.value)
-    np.testing.assert_equal(read_table(path, UNITS, sheet="Sound").numbers("ramp_up_mw_per_h"), [np.nan, 25, np.nan, 9])
+    np.testing.assert_equal(
+        read_table(path, UNITS, TableOptions(sheet="Sound")).numbers("ramp_up_mw_per_h"), [np.nan, 25, np.nan, 9]
+    )
 
 
 def test_an_error_that_an_ods_stores_as_zero_is_refused(tmp_path):
@@ -177,14 +179,14 @@ def test_an_error_that_an_ods_stores_as_zero_is_refused(tmp_path):
         for name in saved.namelist():
             plain.writestr(name, saved.read(name).replace(marked, b'office:value-type="float" office:value="0"'))
     with pytest.raises(InputError, match='row 3: under ramp_up_mw_per_h, "#DIV/0!"'):
-        read_table(tmp_path / "units.ods", UNITS, sheet="Faulty")
+        read_table(tmp_path / "units.ods", UNITS, TableOptions(sheet="Faulty"))
 
 
 def test_two_sheets_that_fit_are_asked_about(tmp_path):
     path = workbook(tmp_path, Old=[["unit", "Pmax"], ["A", 1]], New=[["unit", "Pmax"], ["A", 2]])
     with pytest.raises(InputError, match='"Old", "New"'):
         read_table(path, UNITS)
-    assert read_table(path, UNITS, sheet="new").numbers("p_max_mw") == [2]
+    assert read_table(path, UNITS, TableOptions(sheet="new")).numbers("p_max_mw") == [2]
 
 
 def test_parquet_keeps_its_types(tmp_path):

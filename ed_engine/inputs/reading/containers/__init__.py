@@ -27,9 +27,7 @@ def open_files(pattern: Source) -> list[list[Sheet]]:
         if not len(sheet := pattern.sheet().compact()):
             raise InputError(f"{pattern.name} is empty.")
         return [[sheet]]
-    paths = _matches(pattern)
-    if len(paths) > limits.MAX_FILES:
-        raise InputError(f"{pattern} matches {len(paths):,} files, and the limit is {limits.MAX_FILES:,}.")
+    paths = matching_paths(pattern)
     if len(paths) > 1:
         limits.check_bytes(pattern.name, sum(path.stat().st_size for path in paths), "comes to")
     files, cells = [], 0
@@ -58,7 +56,7 @@ def named_sheets(sheets: list[Sheet], name: str | None) -> list[Sheet]:
     return found
 
 
-def _matches(pattern: Path) -> list[Path]:
+def matching_paths(pattern: Path) -> list[Path]:
     if not glob.has_magic(str(pattern)) or _exists(pattern):
         return [pattern]
     # The folders that exist are taken as they are spelt, brackets and all.
@@ -70,6 +68,8 @@ def _matches(pattern: Path) -> list[Path]:
     paths = [path for path in found if path.is_file() and not path.name.startswith(_LEFTOVERS)]
     if not paths:
         raise NotArrivedError(f"No file matches {pattern}.")
+    if len(paths) > limits.MAX_FILES:
+        raise InputError(f"{pattern} matches {len(paths):,} files, and the limit is {limits.MAX_FILES:,}.")
     return paths
 
 

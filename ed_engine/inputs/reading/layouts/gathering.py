@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ed_engine.inputs.reading.cells import Sheet
-from ed_engine.inputs.reading.containers import named_sheets, open_files
-from ed_engine.inputs.reading.containers.dataframe import Source
+from ed_engine.inputs.reading.containers import named_sheets
 from ed_engine.inputs.reading.frame import Field, Frame, joined
 from ed_engine.inputs.reading.layouts.blocks import Block, find_blocks
 from ed_engine.inputs.reading.layouts.reshape import one_row_per_time
@@ -17,9 +16,11 @@ from ed_engine.inputs.reading.words import key
 from ed_engine.model import InputError, NotArrivedError
 
 
-def gather(file: Source, options: SeriesOptions, is_one_quantity: bool, remarks: Remarks) -> Frame:
+def gather(
+    files: list[list[Sheet]], source: str, options: SeriesOptions, is_one_quantity: bool, remarks: Remarks
+) -> Frame:
     tables, without_rows = list[tuple[Block, Frame]](), list[NotArrivedError]()
-    for sheets in open_files(file):
+    for sheets in files:
         try:
             tables += _tables(sheets, options, is_one_quantity, remarks)
         except NotArrivedError as no_rows:  # tomorrow's file, still to be filled, must not block the others
@@ -40,7 +41,7 @@ def gather(file: Source, options: SeriesOptions, is_one_quantity: bool, remarks:
         count, first = sum(len(block.skipped_rows) for block in skipping), skipping[0]
         where = f"in {first.sheet.source}, " if len(blocks) > 1 else ""
         remarks.note(f"{counted(count, 'row')} left out as notes or totals: {where}{listed(first.skipped_rows, 6)}.")
-    return joined(file.name, [frame for _, frame in tables])
+    return joined(source, [frame for _, frame in tables])
 
 
 def _tables(
@@ -52,9 +53,13 @@ def _tables(
     if not blocks:
         raise NotArrivedError(f"{sheets[0].source} has no rows of times and values, such as 2025-01-06 14:00,2975.2")
     if len(blocks) > 1:
-        dated = [block for block in blocks if has_days(one_row_per_time(block, is_one_quantity, Remarks()))]
+        dated = [
+            block
+            for block in blocks
+            if has_days(one_row_per_time(block, options, is_one_quantity, Remarks(remarks.section)))
+        ]
         blocks = _narrowed(dated or blocks[:1], options, remarks)
-    return [(block, one_row_per_time(block, is_one_quantity, remarks)) for block in blocks]
+    return [(block, one_row_per_time(block, options, is_one_quantity, remarks)) for block in blocks]
 
 
 def _without_summaries(blocks: list[Block], remarks: Remarks) -> list[Block]:

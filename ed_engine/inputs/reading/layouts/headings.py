@@ -46,7 +46,7 @@ class Head:
             heading = " ".join(heading.split())
             unit = split_unit(heading)[1] or unit_in_cell(below) or split_unit(group)[1] or general_unit
             on_time = " ".join([*filter(speaks_of_time, (self.groups[index], below)), *general_time])
-            fields.append(Field(heading or f"column {index + 1}", cells, unit, on_time, is_named=bool(heading)))
+            fields.append(Field(heading or f"column {index + 1}", cells, unit, on_time, bool(heading), index + 1))
         return fields
 
 

@@ -3,7 +3,6 @@
 import re
 from collections import defaultdict
 from dataclasses import replace
-from pathlib import PurePath
 
 import numpy as np
 
@@ -11,17 +10,17 @@ from ed_engine.inputs.reading.cells import Cells
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import DAYS, Kind, kind_of
 from ed_engine.inputs.reading.layouts.blocks import Block
+from ed_engine.inputs.reading.layouts.dating import day_of
+from ed_engine.inputs.reading.options import SeriesOptions
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
 from ed_engine.inputs.reading.times.columns import has_days, has_times_of_day
-from ed_engine.inputs.reading.times.grammar import date_in
-from ed_engine.inputs.reading.words import ISSUED, mentions
 from ed_engine.model import InputError
 
 VALUES_ACROSS = "values across"
 _FEWEST_BARE_HOURS = 23  # fewer columns named 1, 2, 3 or H1, H2, H3 are areas or plants
 
 
-def one_row_per_time(block: Block, is_one_quantity: bool, remarks: Remarks) -> Frame:
+def one_row_per_time(block: Block, options: SeriesOptions, is_one_quantity: bool, remarks: Remarks) -> Frame:
     frame = block.frame
     if frame.separator:
         _refuse_overhang(frame)
@@ -30,7 +29,7 @@ def one_row_per_time(block: Block, is_one_quantity: bool, remarks: Remarks) -> F
         first, last = shown(across[0].heading), shown(across[-1].heading)
         remarks.note(f"Times run across, in {len(across)} columns from {first} to {last}.")
         frame = _unfolded(frame, across)
-    return frame if has_days(frame) else _dated(frame, block, remarks)
+    return frame if has_days(frame) else _dated(frame, block, options, remarks)
 
 
 def _times_across(frame: Frame, is_one_quantity: bool) -> list[Field]:
@@ -82,12 +81,10 @@ def _refuse_overhang(frame: Frame) -> None:
         )
 
 
-def _dated(frame: Frame, block: Block, remarks: Remarks) -> Frame:
-    titles = " ; ".join(title for title in (*block.titles, frame.fields[0].heading) if not mentions(title, ISSUED))
-    file_name = PurePath(block.sheet.file).stem
-    for place, text in (("title", titles), ("sheet's name", block.sheet.name), ("file's name", file_name)):
-        if has_times_of_day(frame) and (day := date_in(text)):
-            remarks.note(f"The rows have no dates, so the date is taken from the {place}.")
-            dates = Cells.of([day]).take(np.zeros(len(frame), np.int64))
-            return replace(frame, fields=[Field("date", dates), *frame.fields])
-    return frame
+def _dated(frame: Frame, block: Block, options: SeriesOptions, remarks: Remarks) -> Frame:
+    titles = (*block.titles, frame.fields[0].heading)
+    day = day_of(block.sheet, titles, options, remarks) if options.date or has_times_of_day(frame) else None
+    if day is None:
+        return frame
+    dates = Cells.of([day]).take(np.zeros(len(frame), np.int64))
+    return replace(frame, fields=[Field("date", dates), *frame.fields])

@@ -6,86 +6,131 @@ from dataclasses import dataclass
 import numpy as np
 
 from ed_engine.inputs.reading.cells import Cells, Sheet
+from ed_engine.inputs.reading.frame import Field, Frame
+from ed_engine.inputs.reading.kinds import Kind, kind_of
 from ed_engine.inputs.reading.layouts.headings import Row, unit_in_cell
 from ed_engine.inputs.reading.numbers import looks_like_number, parse_numbers
-from ed_engine.inputs.reading.tables.headings import Column, Spellings
+from ed_engine.inputs.reading.options import TableOptions
+from ed_engine.inputs.reading.remarks import Remarks, counted, listed
+from ed_engine.inputs.reading.tables.headings import Spellings
+from ed_engine.inputs.reading.tables.table import Column
 from ed_engine.inputs.reading.units import parse_unit
-from ed_engine.inputs.reading.words import key
+from ed_engine.inputs.reading.words import TOTALS, key
+from ed_engine.model import Flags
 
 _HEAD_ROWS = 100
+_MOST_HEAD_CELLS = 30_000
 _FOOT_ROWS = 30
-_TOTALS = frozenset(("total", "totals", "sum", "grandtotal", "summe", "gesamt", "totale"))
+_MOST_TOTALS = 200
+_SAYS_TOTAL = r"(?i)total|sum|gesamt"
 
 
 @dataclass(frozen=True, eq=False)
 class Headings:
-    """`at` is their place among the sheet's rows, and `matches` what each was taken for."""
+    """`at` is their place among the sheet's rows, or -1 if it has none. `found` are the columns that they name."""
 
     sheet: Sheet
     at: int
     texts: Row
-    matches: list[tuple[Column, str] | None]
-
-    @property
-    def found(self) -> set[Column]:
-        return {match[0] for match in self.matches if match}
+    found: set[Column]
 
 
-def find_headings(sheet: Sheet, spellings: Spellings) -> Headings:
-    """The row that names the most columns."""
-    best = None
-    for at, row in enumerate(sheet.rows(np.arange(min(len(sheet), _HEAD_ROWS)))):
-        matches = [spellings.match(cell) if cell and not cell[0].isdigit() else None for cell in row]
-        if row[0].startswith("#") and not all(match or not cell for match, cell in zip(matches, row, strict=True)):
-            matches[0] = None
-        matches[1:] = [
-            None if cell.startswith("#") else match for match, cell in zip(matches[1:], row[1:], strict=True)
-        ]
-        for column in spellings.columns:
-            names = [match and match[0].name for match in matches]
-            if column.name not in names and (stand_in := next((n for n in column.stand_ins if n in names), None)):
-                matches[names.index(stand_in)] = (column, "")
-        headings = Headings(sheet, at, row, matches)
-        if best is None or len(headings.found) > len(best.found):
-            best = headings
-        if len(best.found) > 1 and all(column in best.found for column in spellings.columns if column.required):
+def find_headings(sheet: Sheet, spellings: Spellings, options: TableOptions) -> Headings:
+    """The row that names the most columns; or, where none names two, the first full row of words."""
+    meanings = {key(heading): meaning for heading, meaning in (options.columns or {}).items()}
+    needed = {column for column in spellings.columns if column.required}
+    rows = sheet.rows(np.arange(min(len(sheet), _HEAD_ROWS, 1 + _MOST_HEAD_CELLS // len(sheet.columns))))
+    best = Headings(sheet, -1, ("",) * len(sheet.columns), set())
+    for at, row in enumerate(rows):
+        texts = [meanings.get(key(cell), cell) for cell in row if cell and (meanings or not cell[0].isdigit())]
+        named = (spellings.match(text.partition("*")[0]) for text in texts if isinstance(text, str))
+        found = {match[0] for match in named if match}
+        found |= {column for column in needed if any(other.name in column.stand_ins for other in found)}
+        if len(found) > len(best.found):
+            best = Headings(sheet, at, row, found)
+        if len(best.found) > 1 and best.found >= needed:
             break
-    assert best is not None  # a sheet is never empty
-    return best
+    if len(best.found) > 1:
+        return best
+    widths = [sum(map(bool, row)) for row in rows]
+    at = next(at for at, width in enumerate(widths) if 3 * width >= 2 * max(widths) and width >= min(2, max(widths)))
+    if at == best.at or not _is_words(rows[at]):
+        return best
+    return Headings(sheet, at, rows[at], set())
 
 
-def find_records(headings: Headings) -> tuple[Sheet, Row, list[int]]:
-    """The records, the row of units (blank if there is none), and the numbers of the rows that are left out."""
-    body = headings.sheet.take(np.arange(headings.at + 1, len(headings.sheet)))
-    rows = body.rows(np.arange(len(body)))
-    units = ("",) * len(headings.texts)
-    is_record = np.array([row != headings.texts and not _is_remark(row) for row in rows], bool)
+def find_records(headings: Headings, spellings: Spellings, remarks: Remarks) -> Frame:
+    body = headings.sheet.take(slice(headings.at + 1, None))
+    body = body.take(slice(_next_table(body, headings, spellings, remarks)))
+    units, is_record = ("",) * len(headings.texts), np.ones(len(body), bool)
+    # Most rows open with a name, and need no closer look.
+    odd = np.flatnonzero(~body.columns[0].matches(r"^[\pL\pN]") | _repeats(body, headings))
+    for at, row in zip(odd, body.rows(odd), strict=True):
+        is_record[at] = row != headings.texts and not _is_remark(row)
     body.origins.refuse(
-        is_record & np.array([bool(re.match(r"#(?!\d)", row[0])) for row in rows], bool),
+        is_record & body.columns[0].matches(r"^#(\D|$)"),
         lambda at: f'{body.columns[0].quoted(at)} may be a name or a comment. Remove the "#", or put a space after it.',
     )
-    if rows and _is_unit_row(rows[0], headings):
-        units, is_record[0] = tuple(map(unit_in_cell, rows[0])), False
-    for at in np.flatnonzero(is_record)[::-1][:_FOOT_ROWS]:
-        follows_gap = at > 0 and body.origins.row[at] - body.origins.row[at - 1] > 1
-        is_record[at] = False
-        if not _is_footer(rows[at], follows_gap) and not _is_total(rows[at], body.take(np.flatnonzero(is_record))):
-            is_record[at] = True
+    if len(body) and _is_unit_row(first := body.rows(np.arange(1))[0], headings, spellings):
+        units, is_record[0] = tuple(map(unit_in_cell, first)), False
+    last = np.flatnonzero(is_record)[::-1][:_FOOT_ROWS]
+    for at, row in zip(last, body.rows(last), strict=True):
+        if not _is_footer(row, follows_gap=at > 0 and body.origins.row[at] - body.origins.row[at - 1] > 1):
             break
-    return body.take(np.flatnonzero(is_record)), units, body.origins.row[~is_record].tolist()
+        is_record[at] = False
+    _drop_totals(body, is_record)
+    if not is_record.all():
+        skipped = body.origins.row[~is_record].tolist()
+        remarks.note(f"{counted(len(skipped), 'row')} left out as units, notes or totals: {listed(skipped, 6)}.")
+        body = body.take(np.flatnonzero(is_record))
+    fields = [
+        Field(heading or f"column {place}", cells, unit, is_named=bool(heading), place=place)
+        for place, (heading, cells, unit) in enumerate(zip(headings.texts, body.columns, units, strict=True), 1)
+    ]
+    return Frame(body.source, fields, body.origins, body.separator)
+
+
+def _is_words(row: Row) -> bool:
+    return {kind_of(cell) for cell in row} - {Kind.BLANK, Kind.COUNT} == {Kind.TEXT}
+
+
+def _repeats(body: Sheet, headings: Headings) -> Flags:
+    return body.columns[0].equals(headings.texts[0])
+
+
+def _next_table(body: Sheet, headings: Headings, spellings: Spellings, remarks: Remarks) -> int:
+    """Where other headings, or a title over them, follow an empty row. A record never has words in all its cells."""
+    for first in (np.flatnonzero(np.diff(body.origins.row) > 1) + 1)[:_HEAD_ROWS].tolist():
+        above, *rows = body.rows(np.arange(first - 1, min(first + 3, len(body))))
+        numeric = [at for at, cell in enumerate(above) if kind_of(cell) in (Kind.NUMBER, Kind.DATE)]
+        row = next((row for row in rows if sum(map(bool, row)) > 1), headings.texts)
+        if row != headings.texts and _is_words(row) and any(kind_of(row[at]) is Kind.TEXT for at in numeric):
+            if _is_footer(row, follows_gap=True) or _is_remark(row):
+                continue
+            sentence = f"Another table starts at row {body.origins.row[first]}, and is not read."
+            named = {match[0] for cell in row if cell and (match := spellings.match(cell))}
+            if len(named) > 1 or row is rows[-1]:
+                remarks.warnings.append(
+                    f"{body.source}: {sentence} If its rows belong here, give it the same headings."
+                )
+            remarks.note(sentence)
+            return int(first)
+    return len(body)
 
 
 def _is_remark(row: Row) -> bool:
-    first = next(cell for cell in row if cell)
+    first = next((cell for cell in row if cell), "")
     if re.match(r"#(?!\d)|//|```", first) and not re.fullmatch(r"#[A-Z/0]+[!?]?", first):
         return bool(re.match(r"#+(\s|$)|//", first)) or not any(map(looks_like_number, row))
     return all(re.fullmatch(r"[-=:_ ]*", cell) for cell in row)
 
 
-def _is_unit_row(row: Row, headings: Headings) -> bool:
-    cells = [cell for cell, match in zip(row, headings.matches, strict=True) if match and match[0].kind == "number"]
-    has_unit = any(parse_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells)
-    return has_unit and not any(looks_like_number(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row)
+def _is_unit_row(row: Row, headings: Headings, spellings: Spellings) -> bool:
+    matches = (spellings.match(heading) for heading in headings.texts)
+    cells = (cell for cell, match in zip(row, matches, strict=True) if not match or match[0].is_numeric)
+    if any(looks_like_number(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row):
+        return False
+    return any(parse_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells)
 
 
 def _is_footer(row: Row, follows_gap: bool) -> bool:
@@ -97,13 +142,27 @@ def _is_footer(row: Row, follows_gap: bool) -> bool:
     return is_prose and len(cells) == 2 and not looks_like_number(cells[1]) and not re.search(r"\d:\d\d", cells[1])
 
 
-def _is_total(row: Row, above: Sheet) -> bool:
-    """Named so, and either the sum of the rows above or without a number: a unit may be called Total."""
-    if not any(key(cell) in _TOTALS for cell in row):
-        return False
-    checks = []
-    for cell, column in zip(row, above.columns, strict=True):
-        if looks_like_number(cell):
-            numbers = parse_numbers(Cells.of([*column.tolist(), cell])).values
-            checks.append(bool(numbers[-1]) and np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=1e-3))
-    return not checks or any(checks)
+def _drop_totals(body: Sheet, is_record: Flags) -> None:
+    """A total is called so, and adds up the rows above it or those since the last: a unit may be called Total."""
+    since = 0
+    suspects = np.flatnonzero(np.any([cells.matches(_SAYS_TOTAL) for cells in body.columns[:3]], axis=0) & is_record)
+    for at, row in zip(suspects[-_MOST_TOTALS:], body.rows(suspects[-_MOST_TOTALS:]), strict=True):
+        is_named = any(key(cell) in TOTALS for cell in row)
+        above = np.flatnonzero(is_record[:at])
+        # "Total gas" needs the better proof, of two rows or more.
+        groups = [rows for rows in (above[above >= since], above) if len(rows) > (not is_named)]
+        sums = [
+            _is_sum(cell, cells.take(rows))
+            for cell, cells in zip(row, body.columns, strict=True)
+            if looks_like_number(cell)
+            for rows in groups
+        ]
+        is_bare = not any(map(looks_like_number, row)) and not is_record[at + 1 :].any()
+        if (is_named and is_bare) or (any(sums) and (is_named or re.search(r"(?i)\b(sub-?)?totals?\b", " ".join(row)))):
+            is_record[at], since = False, at
+
+
+def _is_sum(cell: str, above: Cells) -> bool:
+    numbers = parse_numbers(Cells.joined([above, Cells.of([cell])])).values
+    with np.errstate(over="ignore", invalid="ignore"):
+        return bool(numbers[-1]) and bool(np.isclose(np.nansum(numbers[:-1]), numbers[-1], rtol=1e-3))

@@ -1,9 +1,8 @@
 """Read a table of records, such as the units or their outages, however it was saved."""
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from types import MappingProxyType
 
 import numpy as np
@@ -11,58 +10,21 @@ import numpy as np
 from ed_engine.inputs.reading.cells import Cells, Sheet
 from ed_engine.inputs.reading.containers import named_sheets, open_files
 from ed_engine.inputs.reading.containers.dataframe import Source, as_source
-from ed_engine.inputs.reading.numbers import DASHES, looks_like_number, parse_numbers
+from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.options import TableOptions
 from ed_engine.inputs.reading.remarks import Remarks, counted, listed, shown
-from ed_engine.inputs.reading.tables.headings import Column, Spellings, factor_of
+from ed_engine.inputs.reading.tables.guessing import guess
+from ed_engine.inputs.reading.tables.headings import Spellings
 from ed_engine.inputs.reading.tables.layout import Headings, find_headings, find_records
-from ed_engine.inputs.reading.times.instants import read_instants
-from ed_engine.inputs.reading.units import scaled
-from ed_engine.inputs.reading.words import REMARK, key, tidy_name
-from ed_engine.model import Floats, InputError
+from ed_engine.inputs.reading.tables.matching import Match, Standing, is_recognised, match_fields
+from ed_engine.inputs.reading.tables.questions import question_units, question_values, questions, settings_to_paste
+from ed_engine.inputs.reading.tables.table import Column, Table
+from ed_engine.inputs.reading.tables.values import Values
+from ed_engine.inputs.reading.tailoring import from_template, tailored
+from ed_engine.inputs.reading.words import key
+from ed_engine.model import InputError, Ints
 
-_FLAGS = {
-    **dict.fromkeys(("1", "1.0", "true", "t", "yes", "y", "on", "x", "wahr", "vrai", "ja", "oui"), 1.0),
-    **dict.fromkeys(("0", "0.0", "false", "f", "no", "n", "off", "falsch", "faux", "nein", "non"), 0.0),
-    **dict.fromkeys(("", *DASHES), np.nan),
-}
-_UNLIMITED = r"(?i)^\+?(inf|infinity|∞|unlimited)$"
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """`rows` are the records' row numbers as an editor shows them, and `present` the columns that were found."""
-
-    source: str
-    rows: tuple[int, ...]
-    present: tuple[str, ...]
-    understood: tuple[str, ...]
-    warnings: tuple[str, ...]
-    _numbers: Mapping[str, Floats] = field(repr=False)
-    _texts: Mapping[str, tuple[str, ...]] = field(repr=False)
-
-    def __len__(self) -> int:
-        return len(self.rows)
-
-    def place(self, record: int) -> str:
-        return f"{self.source}, row {self.rows[record]}"
-
-    def numbers(self, name: str) -> Floats:
-        """NaN for a blank cell or an absent column. Times are seconds since 1970, and flags are 1 or 0."""
-        if name in self._numbers:
-            return self._numbers[name].copy()
-        return np.array([text if text.isdecimal() else np.nan for text in self.texts(name)], float)
-
-    def texts(self, name: str) -> tuple[str, ...]:
-        return self._texts.get(name, ("",) * len(self))
-
-
-@dataclass(frozen=True, eq=False)
-class _Found:
-    column: Column
-    heading: str
-    unit: str
-    cells: Cells
+_NO_HINTS: Mapping[str, str] = MappingProxyType({})
 
 
 def read_table(
@@ -72,162 +34,96 @@ def read_table(
     *,
     timezone: str = "UTC",
     section: str | None = None,
-    hints: Mapping[str, str] = MappingProxyType({}),
-    sheet: str | None = None,
-    decimal: str | None = None,
+    known: Collection[str] = (),
+    hints: Mapping[str, str] = _NO_HINTS,
 ) -> Table:
-    """Raises one InputError with every problem. `hints` gives advice on unknown headings, in lower case.
+    """Raises one InputError with every problem, and last the settings under `[section]` that would read the table.
 
-    `timezone` is the case's, and `section` is where the case file keeps `options`.
+    `timezone` is the case's. `known` are the names that the first of `columns` should hold, which makes for better
+    advice, and `hints` has advice on unknown headings, in lower case.
     """
-    options = options or TableOptions()
-    sheet, decimal, date_order = options.sheet or sheet, options.decimal or decimal, options.date_order
-    timezone = options.timezone or timezone
-    spellings, remarks, problems = Spellings(columns), Remarks(section), list[str]()
-    headings = _the_table(as_source(file, section), sheet, spellings)
-    body, units, skipped = find_records(headings)
-    found = _found_columns(headings, body, units, spellings, hints, problems)
-
-    remarks.note(f"{body.form}; {counted(len(body), 'record')}.")
-    if renamed := [
-        f"{shown(each.heading)} is {each.column.name}" for each in found if each.heading != each.column.name
-    ]:
-        remarks.note(f"{', '.join(renamed)}.")
-    if unread := [text for text, match in zip(headings.texts, headings.matches, strict=True) if text and not match]:
-        remarks.note(f"Not read: {listed(unread)}.")
-    if skipped:
-        remarks.note(f"{counted(len(skipped), 'row')} left out as units, notes or totals: {listed(skipped, 6)}.")
-
-    numbers: dict[str, Floats] = {}
-    neighbours = [text for each in found if each.column.kind in ("number", "share") for text in _written(each.cells)]
-    for each in found:
-        with _noting(problems):
-            if each.column.kind in ("number", "share"):
-                numbers[each.column.name] = _numbers(each, body, decimal, neighbours, remarks)
-            elif each.column.kind == "flag":
-                numbers[each.column.name] = _flags(each, body)
-    if times := [each for each in found if each.column.kind == "time"]:
-        with _noting(problems):
-            titled = [(f"{each.heading} {each.unit}", each.cells) for each in times]
-            instants_s = read_instants(titled, body.origins, timezone, date_order, remarks)
-            numbers |= {each.column.name: at_s for each, at_s in zip(times, instants_s, strict=True)}
-    if problems:
-        raise InputError(*problems)
-
-    return Table(
-        source=body.source,
-        rows=tuple(body.origins.row.tolist()),
-        present=tuple(each.column.name for each in found),
-        understood=remarks.sentences(body.source),
-        warnings=tuple(remarks.warnings),
-        _numbers=numbers,
-        _texts={each.column.name: _texts(each) for each in found},
-    )
-
-
-@contextmanager
-def _noting(problems: list[str]) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        problems += error.problems
-
-
-def _the_table(path: Source, sheet: str | None, spellings: Spellings) -> Headings:
-    files = open_files(path)
+    options, source = options or TableOptions(), as_source(file, section)
+    spellings, remarks = Spellings(columns), Remarks(section)
+    files = open_files(source)
     if len(files) > 1:
-        raise InputError(f"{path.name} stands for {len(files):,} files, but this table must be in one.")
-    tables = [find_headings(each, spellings) for each in named_sheets(files[0], sheet)]
-    required = {column for column in spellings.columns if column.required}
-    complete = [table for table in tables if table.found >= required and table.found]
+        raise InputError(f"{source.name} stands for {len(files):,} files, but this table must be in one.")
+    headings = the_table(files[0], spellings, options, remarks)
+    frame = find_records(headings, spellings, remarks)
+    table, _ = table_of(frame, spellings, options, timezone, known, remarks, hints)
+    remarks.understood.insert(0, f"{headings.sheet.form}; {counted(len(table), 'record')}.")
+    return replace(table, understood=remarks.sentences(table.source), warnings=tuple(remarks.warnings))
+
+
+def the_table(sheets: list[Sheet], spellings: Spellings, options: TableOptions, remarks: Remarks) -> Headings:
+    tables = [find_headings(sheet, spellings, options) for sheet in named_sheets(sheets, options.sheet)]
+    needed = {column for column in spellings.columns if column.required}
+    complete = [table for table in tables if table.found and table.found >= needed]
+    complete = [table for table in complete if key(table.sheet.name) == remarks.section] or complete
     if len(complete) > 1:
+        advice = remarks.setting(f'sheet = "{complete[0].sheet.name}"')
         raise InputError(
-            f"{path.name}: several sheets could be the table: {listed(table.sheet.name for table in complete)}. "
-            f'Name one, with sheet = "{complete[0].sheet.name}" beside the file\'s name in the case file.'
+            f"{sheets[0].file}: several sheets could be the table: {listed(table.sheet.name for table in complete)}. "
+            f"Name one, as in {advice}."
         )
-    table = complete[0] if complete else max(tables, key=lambda table: len(table.found))
-    if not table.found:
-        names = ", ".join(column.name for column in spellings.columns if column.required)
-        raise InputError(f"{table.sheet.source} has no row of headings. It needs the columns {names}.")
-    return table
+    return complete[0] if complete else max(tables, key=lambda table: len(table.found))
 
 
-def _found_columns(
-    headings: Headings,
-    body: Sheet,
-    units: Sequence[str],
+def table_of(
+    frame: Frame,
     spellings: Spellings,
-    hints: Mapping[str, str],
-    problems: list[str],
-) -> list[_Found]:
-    found: dict[Column, _Found] = {}
-    for place, (heading, match, cells) in enumerate(zip(headings.texts, headings.matches, body.columns, strict=True)):
-        if match and match[0] in found:
-            both = listed([found[match[0]].heading, heading])
-            problems.append(f"{body.source}: the columns {both} both mean {match[0].name}. Keep one.")
-        elif match:
-            found[match[0]] = _Found(match[0], heading, match[1] or units[place], cells)
-        elif heading.startswith("#") or key(heading) in REMARK or (place == 0 and _counts_rows(heading, cells)):
-            continue
-        elif heading:
-            problems.append(f"{body.source}: unknown column {shown(heading)}. {spellings.advice(heading, hints)}")
-        elif not cells.is_blank.all():
-            at = int(cells.is_blank.argmin())
-            problems.append(
-                f"{body.origins.place(at)}: {cells.quoted(at)} has no heading. If a cell in this row holds the "
-                "separator, put it in quotes; if this is a column, give it a heading."
-            )
-    problems += [
-        f"{body.source} has no column {column.name}. Add it."
-        for column in spellings.columns
-        if column.required and column not in found
-    ]
-    return list(found.values())
+    options: TableOptions,
+    timezone: str,
+    known: Collection[str],
+    remarks: Remarks,
+    hints: Mapping[str, str] = _NO_HINTS,
+) -> tuple[Table, Frame]:
+    """The table, and the rows of the frame that are in it."""
+    frame = tailored(frame, options, partial(is_recognised, spellings=spellings), remarks, is_list=True)
+    if len(rows := _filled_rows(frame)) < len(frame):
+        frame = frame.take(rows)
+    matches = match_fields(frame, spellings, known, remarks)
+    matches += _defaulted(frame, matches, spellings, options, remarks)
+    guess(frame, matches, spellings.columns, known, hints)
+    matches += _numbered(frame, matches, spellings, remarks)
+    question_units(matches)
+    values = Values(frame, matches, options, remarks)
+    table = values.table(options.timezone or timezone)
+    question_values(table, matches, spellings, remarks)
+    if problems := questions(frame, matches, spellings) + values.problems:
+        raise InputError(*dict.fromkeys(problems), *settings_to_paste(frame, matches, options, remarks.section))
+    _describe(matches, remarks)
+    return table, frame
 
 
-def _counts_rows(heading: str, cells: Cells) -> bool:
-    texts = cells.tolist()
-    is_counter = key(heading) in ("", "no", "nr", "sn", "sno", "slno", "index", "unnamed0")
-    return is_counter and all(re.fullmatch(r"\d+\.?", text) for text in texts) and len(set(texts)) == len(texts)
+def _filled_rows(frame: Frame) -> Ints:
+    """A longer table beside this one leaves empty rows, once its columns are passed over."""
+    return np.flatnonzero(np.any([~field.cells.is_blank for field in frame.fields], axis=0))
 
 
-def _texts(found: _Found) -> tuple[str, ...]:
-    texts = map(tidy_name, found.cells.tolist())
-    is_bus = found.column.name.endswith("bus")
-    return tuple(re.sub(r"^(\d+)\.0+$", r"\1", text) for text in texts) if is_bus else tuple(texts)
+def _defaulted(
+    frame: Frame, matches: list[Match], spellings: Spellings, options: TableOptions, remarks: Remarks
+) -> list[Match]:
+    """An empty column for each that only `defaults` gives."""
+    by_name = {column.name: column for column in spellings.columns}
+    if unknown := [name for name in options.defaults or {} if name not in by_name]:
+        raise InputError(
+            f"{remarks.setting('defaults')} names {listed(unknown)}. The columns are {', '.join(by_name)}."
+        )
+    absent = [by_name[name] for name in options.defaults or {} if all(m.column is not by_name[name] for m in matches)]
+    return [Match(Field(column.name, Cells.of([""] * len(frame))), Standing.SET, column) for column in absent]
 
 
-def _written(cells: Cells) -> list[str]:
-    return [text for text in cells.take(np.flatnonzero(~cells.is_typed)).sample(200) if looks_like_number(text)]
+def _numbered(frame: Frame, matches: list[Match], spellings: Spellings, remarks: Remarks) -> list[Match]:
+    column = spellings.columns[0]
+    if not column.numbers_rows or any(match.column is column for match in matches):
+        return []
+    remarks.note("No column holds names, so the rows are named 1, 2, 3 and so on.")
+    return [Match(Field(column.name, from_template(replace(frame, fields=[]), "{row}", "")), Standing.SET, column)]
 
 
-def _numbers(found: _Found, body: Sheet, decimal: str | None, neighbours: list[str], remarks: Remarks) -> Floats:
-    cells, name = found.cells, found.column.name
-    numbers = parse_numbers(cells, decimal=decimal, separator=body.separator, neighbours=neighbours, blanks=DASHES)
-    is_unlimited = cells.matches(_UNLIMITED) & numbers.is_faulty if numbers.is_faulty.any() else numbers.is_faulty
-    body.origins.refuse(
-        numbers.is_faulty & ~is_unlimited,
-        lambda at: f"under {name}, {numbers.fault(cells, at)} Correct it, or leave it blank if it does not apply.",
-    )
-    advice = "Write it without a thousands mark, or with a fourth decimal."
-    body.origins.refuse(numbers.is_doubtful, lambda at: f"under {name}, {numbers.doubt(cells, at)} {advice}")
-    if numbers.decimal == ",":
-        remarks.note("Numbers have a decimal comma.")
-    try:
-        factors = np.full(len(cells), factor_of(found.column, found.unit) if found.unit else 1.0)
-        for at, unit in numbers.units.items():
-            factors[at] = factors[at] if not key(unit) and found.column.unit is None else factor_of(found.column, unit)
-    except ValueError as error:
-        raise InputError(f"{body.source}, column {shown(found.heading)}: {error}") from None
-    if found.unit and (factors != 1).any():
-        remarks.note(f"{name} is converted from {found.unit}.")
-    return np.where(is_unlimited, np.inf, scaled(numbers.values, factors))
-
-
-def _flags(found: _Found, body: Sheet) -> Floats:
-    texts = [text.lower() for text in found.cells.tolist()]
-    body.origins.refuse(
-        np.array([text not in _FLAGS for text in texts], bool),
-        lambda at: f"under {found.column.name}, {found.cells.quoted(at)} is neither yes nor no. Write one of those.",
-    )
-    return np.array([_FLAGS[text] for text in texts], float)
+def _describe(matches: list[Match], remarks: Remarks) -> None:
+    renamed = [f"{shown(m.heading)} is {m.column.name}" for m in matches if m.column and m.heading != m.column.name]
+    if renamed:
+        remarks.note(f"{', '.join(renamed)}.")
+    if unread := [match.heading for match in matches if match.column is None and match.field.is_named]:
+        remarks.note(f"Not read: {listed(unread)}.")

@@ -10,9 +10,12 @@ from ed_engine.inputs.reading.remarks import Remarks
 from ed_engine.inputs.reading.times.clocks import offset_in_heading
 from ed_engine.inputs.reading.times.dates import DateOrder
 from ed_engine.inputs.reading.times.stamps import Stamps, read_stamps, steadied
+from ed_engine.inputs.reading.times.steps import advanced
 from ed_engine.inputs.reading.times.zones import instants_of
 from ed_engine.model import Floats
+from ed_engine.model.horizon import HOUR_S
 
+_MOST_HOURS = 100 * 8766
 _NO_END = r"(^|[-./ ])[29]999($|[-./ T])"  # the years that databases write for "until further notice"
 
 
@@ -51,3 +54,12 @@ def _instants(heading: str, cells: Cells, stamps: Stamps, origins: Origins, zone
     if is_local.any():
         remarks.note(f"Times are on the clock of {zone}.")
     return np.where(is_local, np.minimum(first_s, last_s), clock_s - offset_s)
+
+
+def later_by(at_s: Floats, hours: Floats, timezone: str) -> Floats:
+    """Whole days are counted on the clock, and anything else in elapsed time. NaN stays NaN."""
+    later_s: Floats = at_s + np.clip(hours, -_MOST_HOURS, _MOST_HOURS) * HOUR_S
+    is_days = ~np.isnan(later_s) & (np.abs(hours) < _MOST_HOURS)
+    is_days[is_days] = hours[is_days] % 24 == 0
+    later_s[is_days] = advanced(at_s[is_days].astype(np.int64), (hours[is_days] * HOUR_S).astype(np.int64), timezone)
+    return later_s
