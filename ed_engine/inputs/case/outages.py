@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -53,13 +53,15 @@ class Outages:
 
 def read_outages(
     folder: Path,
-    section: OutagesSection,
+    section: Any,
     timezone: str,
     names: Sequence[str],
     fixed_hydro: Sequence[str],
     sizes_mw: Sequence[float] | Floats | None = None,
 ) -> Outages:
     """`names` is everything that can be out: units, stores and lines. `sizes_mw` is NaN where a size is unknown."""
+    if not isinstance(section, OutagesSection):
+        section = OutagesSection(**dict(section))
     size_of = dict(zip(names, np.full(len(names), np.nan) if sizes_mw is None else sizes_mw, strict=True))
     table = read_table(
         folder / section.file, _columns(size_of), section, timezone=timezone, section="outages", known=names
@@ -75,7 +77,7 @@ def read_outages(
             continue
         elif np.isnan(start_s[at] + end_s[at]):
             problems.add(
-                f"{place}: an outage needs a start, and an end or a duration_h. For no end, write 9999-12-31, or set "
+                f"{place}: an outage needs a start and an end, or a duration_h. For no end, write 9999-12-31, or set "
                 "end = 9999-12-31 under [outages.defaults]."
             )
         elif end_s[at] <= start_s[at]:

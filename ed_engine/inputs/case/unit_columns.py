@@ -26,7 +26,8 @@ def _filled(table: Table, name: str) -> tuple[Floats, Floats]:
 
 def _looks_like_shares(table: Table, name: str) -> bool:
     values, sizes_mw = _filled(table, name)
-    return not table.units[name] and len(values) > 0 and values.max() <= 1 and np.median(sizes_mw) > _SMALLEST_SIZE_MW
+    is_large = len(values) > 0 and np.median(sizes_mw) > _SMALLEST_SIZE_MW
+    return bool(is_large and not table.units[name] and values.max() <= 1)
 
 
 def _doubt_minimum(table: Table, name: str) -> Doubt | None:
@@ -162,5 +163,5 @@ UNIT_COLUMNS = (
     Column("initial_h"),
 )
 
-HINTS = dict.fromkeys(_LETTERS, "papers disagree on which letter is cost_const, which cost_linear and which cost_quad")
-HINTS |= dict.fromkeys(_VALVE_LETTERS, "papers disagree on which letter is valve_amplitude and which valve_frequency")
+HINTS = dict.fromkeys(_LETTERS, "papers disagree on which letters are cost_const, cost_linear and cost_quad")
+HINTS |= dict.fromkeys(_VALVE_LETTERS, "papers disagree on which letters are valve_amplitude and valve_frequency")

@@ -29,6 +29,7 @@ def read_values(
         return int(is_chosen[row::count].argmax()) * count + row
 
     is_faulty = numbers.is_faulty | (np.abs(numbers.values) > _LARGEST_MW)
+    is_faulty[[at for at, unit in numbers.units.items() if unit == "%"]] = True
     frame.origins.refuse(
         np.asarray(is_faulty.reshape(-1, count).any(axis=0)),
         lambda row: (

@@ -81,7 +81,7 @@ def test_two_headings_for_one_column_are_refused(tmp_path):
 
 
 def test_a_cell_past_the_headings_is_refused(tmp_path):
-    assert 'row 3: "5" has no heading' in problems(tmp_path, ["unit,p_max_mw", "A,1", "B,12,5"])[0]
+    assert 'row 3, "5" has no heading' in problems(tmp_path, ["unit,p_max_mw", "A,1", "B,12,5"])[0]
 
 
 def test_names_stay_text(tmp_path):

@@ -16,7 +16,7 @@ from ed_engine.model.horizon import DAY_S
 _EPOCH = date(1970, 1, 1)
 
 
-class Disagreement(InputError):
+class DisagreementError(InputError):
     """Two files of one date declare different MW for a unit."""
 
 
@@ -62,7 +62,7 @@ def merged(found: Sequence[tuple[date, Series]], day: date, reader: SheetReader)
         cell = covered[own_row], np.array([place_of[name] for name in series.names], np.int64)[own_column]
         is_peer = np.array([*(other == named for other, _ in found), False])[said_by[cell]]
         for at in np.flatnonzero(is_peer & (mw[cell] != rows.values[own]))[:1]:
-            raise Disagreement(
+            raise DisagreementError(
                 f"{found[said_by[cell][at]][1].source} and {series.source} declare different MW for "
                 f"{names[cell[1][at]]} on {day}. Remove the one that no longer holds."
             )

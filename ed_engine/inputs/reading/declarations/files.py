@@ -8,7 +8,7 @@ from pathlib import Path
 from ed_engine.inputs.reading.containers import matching_paths, open_files
 from ed_engine.inputs.reading.containers.alike import open_alike
 from ed_engine.inputs.reading.containers.dataframe import Source, as_source
-from ed_engine.inputs.reading.declarations.day import Declarations, Disagreement, days_of, merged
+from ed_engine.inputs.reading.declarations.day import Declarations, DisagreementError, days_of, merged
 from ed_engine.inputs.reading.declarations.sheets import SheetReader
 from ed_engine.inputs.reading.layouts.dating import date_in_name, days_meant
 from ed_engine.inputs.reading.options import DeclarationOptions
@@ -85,7 +85,7 @@ class DeclarationFiles:
                 break
         try:
             return merged([*found, *batch.by_day.get(day, [])], day, self._reader)
-        except Disagreement:
+        except DisagreementError:
             if not batch.is_joined:
                 raise
         self._read_months[near] = self._one_by_one(self._months[near])  # to learn which file is the later

@@ -52,8 +52,8 @@ def guess(
                 holder.ask(column, holder.unit, holder.why or f"it goes with {match.heading}")
     if columns[0].required and all(match.column is not columns[0] for match in matches):
         names = (match for match in unknown if match.column is None and _could_name_rows(match.field, frame))
-        if match := next(names, None):
-            match.ask(columns[0], "", "")
+        if named := next(names, None):
+            named.ask(columns[0], "", "")
     for match in unknown:
         match.why = hints.get(label_and_unit(match.heading)[0].lower(), "").rstrip(".")
 

@@ -33,7 +33,7 @@ class Spellings:
         for gap in _GAPS.finditer(heading[:_LONGEST_HEADING]):
             column, rest = self._known.get(key(heading[: gap.start()])), heading[gap.end() :]
             if column and (parse_unit(rest) or (column.kind == "time" and key(rest) in ("utc", "gmt", "local"))):
-                return column, rest
+                return column, rest.replace("_", " ")
         label, unit = split_unit(heading.replace("%", " %") if heading.endswith("%") else heading)
         return (column, unit) if (column := self._known.get(key(label))) else None
 

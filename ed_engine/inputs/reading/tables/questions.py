@@ -37,7 +37,7 @@ def question_values(table: Table, matches: Sequence[Match], spellings: Spellings
             remarks.warnings.append(f"{table.source}, column {shown(match.heading)}: {doubt.why}.")
         else:
             meant = spellings.match(doubt.meaning) if isinstance(doubt.meaning, str) else None
-            match.ask(*(meant or (None, "")), doubt.why)
+            match.ask(meant[0] if meant else None, meant[1] if meant else "", doubt.why)
 
 
 def questions(frame: Frame, matches: Sequence[Match], spellings: Spellings) -> list[str]:

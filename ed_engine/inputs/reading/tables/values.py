@@ -153,7 +153,7 @@ class Values:
             self._numbers[column.name] = at_s
             if key(match.unit) == "inclusive":
                 is_day = ~cells[column].matches(r"[1-9]\d?:\d\d|:0?[1-9]")
-                self._numbers[column.name] = later_by(at_s, 24.0 * is_day, timezone)
+                self._numbers[column.name] = later_by(at_s, np.where(is_day, 24.0, 0.0), timezone)
 
 
 def _texts(column: Column, cells: Cells) -> tuple[str, ...]:
