@@ -5,7 +5,8 @@ import warnings
 import numpy as np
 from pypower.api import case14, ppoption, runpf
 
-from ed_engine.inputs.network import read_network
+from ed_engine.inputs.matpower import read_matpower
+from ed_engine.inputs.network import build_network
 from tests.builders import make_fleet, make_problem
 
 TWO_BUSES = """function mpc = two
@@ -36,6 +37,10 @@ def write_grid(folder, grid):
     path = folder / "grid.m"
     path.write_text(grid, encoding="utf-8", newline="")
     return path
+
+
+def read_network(path, unit_buses, hydro_buses):
+    return build_network(read_matpower(path), unit_buses, hydro_buses)
 
 
 def awkward_grid():

@@ -1,31 +1,14 @@
 """From a MATPOWER file to one connected Network, with the case's plants placed on it."""
 
-from collections.abc import Iterable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
 
 import numpy as np
 
-from ed_engine.inputs.matpower import MatpowerCase, read_matpower
+from ed_engine.inputs.matpower import MatpowerCase
 from ed_engine.inputs.matpower.tables import LOAD_BUS, REFERENCE_BUS, Table, places, refuse_rows, rows_of
-from ed_engine.inputs.problems import Problems
+from ed_engine.inputs.problems import some_of
 from ed_engine.model import Flags, Floats, InputError
 from ed_engine.model.network import Branches, Buses, Network
-
-
-def read_network(path: Path, unit_buses: Mapping[str, str | float], hydro_buses: Mapping[str, str | float]) -> Network:
-    """Both mappings give each plant's bus, in the problem's order, and "" or NaN where the user gave none."""
-    return build_network(read_matpower(path), _as_numbers(unit_buses, path), _as_numbers(hydro_buses, path))
-
-
-def _as_numbers(buses: Mapping[str, str | float], path: Path) -> dict[str, float]:
-    numbers, problems = {}, Problems()
-    for name, bus in buses.items():
-        try:
-            numbers[name] = np.nan if bus == "" else float(bus)
-        except ValueError:
-            problems.add(f"{name} is at bus {bus}, but the buses of {path.name} go by numbers. Correct its bus.")
-    problems.raise_if_any()
-    return numbers
 
 
 def describe_network(network: Network) -> str:
@@ -39,6 +22,7 @@ def describe_network(network: Network) -> str:
 
 
 def build_network(case: MatpowerCase, unit_buses: Mapping[str, float], hydro_buses: Mapping[str, float]) -> Network:
+    """Both mappings give each plant's bus number, in the problem's order, and NaN where the user gave none."""
     _check_plants(case, unit_buses, hydro_buses)
     unit_at, hydro_at = np.array([*unit_buses.values()], float), np.array([*hydro_buses.values()], float)
     plant_at = np.concatenate([unit_at, hydro_at])
@@ -172,10 +156,4 @@ def _remarks(case: MatpowerCase, buses: Buses, plant_at: Floats) -> tuple[str, .
 
 
 def _named(bus_numbers: Floats) -> str:
-    return ("bus " if len(bus_numbers) == 1 else "buses ") + some_of(f"{number:.0f}" for number in bus_numbers)
-
-
-def some_of(names: Iterable[str], most: int = 8) -> str:
-    listed = list(names)
-    more = f" and {len(listed) - most} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + more
+    return ("bus " if len(bus_numbers) == 1 else "buses ") + some_of([f"{number:.0f}" for number in bus_numbers])

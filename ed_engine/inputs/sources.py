@@ -10,10 +10,10 @@ from ed_engine.inputs.case.availability import AvailabilityPart
 from ed_engine.inputs.case.changes import ChangesPart
 from ed_engine.inputs.case.demand import DemandPart
 from ed_engine.inputs.case.files import Feed, Files
+from ed_engine.inputs.case.grid import GridPart
 from ed_engine.inputs.case.hydro import HydroPart
 from ed_engine.inputs.case.limits import LimitsPart
 from ed_engine.inputs.case.losses import LossesPart
-from ed_engine.inputs.case.on_grid import GridPart
 from ed_engine.inputs.case.out_of_service import OutagesPart
 from ed_engine.inputs.case.part import Part
 from ed_engine.inputs.case.plants import Plants

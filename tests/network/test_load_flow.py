@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from pypower.api import case9, case39, case118, case300
 
-from ed_engine.inputs.network import read_network
 from ed_engine.model import InputError
 from ed_engine.network import network_loss_mw
 from ed_engine.network.kron import formula_errors, kron_formula
@@ -12,7 +11,7 @@ from ed_engine.network.limits import limit_warnings
 from ed_engine.network.load_flow import LoadFlow
 from ed_engine.network.loss_shape import tangent_margin_mw
 from tests.builders import make_fleet, make_problem
-from tests.grids import TWO_BUSES, awkward_grid, pypower_loss_mw, write_grid
+from tests.grids import TWO_BUSES, awkward_grid, pypower_loss_mw, read_network, write_grid
 
 
 def solved(folder, grid):

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ed_engine.inputs.network import some_of
-from ed_engine.inputs.problems import Problems, did_you_mean
+from ed_engine.inputs.problems import Problems, did_you_mean, some_of
 from ed_engine.inputs.wiring import LoadShares
 from ed_engine.model import Floats, InputError, Ints
 
@@ -63,7 +62,7 @@ def _check_areas(areas: Sequence[str], shares: LoadShares, listed_area: Ints, to
     problems = Problems()
     strays = np.flatnonzero((listed_area < 0) & (shares.share != 0))
     for name in dict.fromkeys(shares.areas[row] for row in strays):
-        where = some_of(shares.buses[row] for row in strays if shares.areas[row] == name)
+        where = some_of([shares.buses[row] for row in strays if shares.areas[row] == name])
         fault = f"the demand has no area {name}" if name else "no area is given"
         problems.add(f"{shares.source}: there is load at {where}, but {fault}. {did_you_mean(name, areas)}")
     for index in np.flatnonzero(np.abs(totals) <= 1e-12 * np.abs(shares.share).sum()).tolist():

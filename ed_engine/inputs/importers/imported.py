@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import tomli_w
 
@@ -24,8 +25,10 @@ class ImportedCase:
     notes: tuple[str, ...] = ()  # what was left out or assumed, in sentences
 
     def __add__(self, part: "ImportedCase") -> "ImportedCase":
-        """Join two parts that have no section or table in common."""
-        return ImportedCase({**self.settings, **part.settings}, {**self.tables, **part.tables}, self.notes + part.notes)
+        """Join two parts that have no table in common. A section that both have gets the keys of both."""
+        shared = {name: self.settings[name] | keys for name, keys in part.settings.items() if name in self.settings}
+        settings = {**self.settings, **part.settings, **shared}
+        return ImportedCase(settings, {**self.tables, **part.tables}, self.notes + part.notes)
 
 
 def write_case(case: ImportedCase, folder: Path) -> Path:
@@ -73,4 +76,17 @@ def _add_files(drafts: list[Path], folder: Path) -> None:
 
 
 def _as_bytes(table: pd.DataFrame | bytes) -> bytes:
-    return table if isinstance(table, bytes) else table.to_csv(index=False, lineterminator="\n").encode()
+    if isinstance(table, bytes):
+        return table
+    is_text = [not pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
+    table = table.rename(columns=_as_text)
+    for place in np.flatnonzero(is_text).tolist():
+        table.isetitem(place, table.iloc[:, place].map(_as_text).to_numpy())
+    return table.to_csv(index=False, lineterminator="\n").encode()
+
+
+def _as_text(cell: Any) -> Any:
+    """A spreadsheet would run a name such as =1+1 as a formula. Our reader drops the apostrophe again."""
+    if not isinstance(cell, str):
+        return cell
+    return f"'{cell.strip()}" if cell.strip().startswith(("=", "+", "-", "@")) else cell

@@ -10,12 +10,12 @@ _KNOWN = "Give a MATPOWER case file, a pglib-uc JSON file or an RTS-GMLC folder.
 _MATPOWER_TABLE = re.compile(r"^[ \t]*\w+\.(bus|gen)[ \t]*=", re.MULTILINE)
 
 
-def import_source(source: Path) -> ImportedCase:
-    """Read a MATPOWER file, a pglib-uc JSON file or an RTS-GMLC folder."""
+def import_source(source: Path, *, grid: bool = False) -> ImportedCase:
+    """Read a MATPOWER file, a pglib-uc JSON file or an RTS-GMLC folder. With `grid`, keep its network."""
     if source.is_dir():
         from ed_engine.inputs.importers.rts_gmlc import import_rts_gmlc
 
-        return import_rts_gmlc(source)
+        return import_rts_gmlc(source, grid=grid)
     try:
         content = source.read_bytes()
     except OSError as error:
@@ -25,9 +25,11 @@ def import_source(source: Path) -> ImportedCase:
     if text.lstrip().startswith("{"):
         from ed_engine.inputs.importers.pglib_uc import import_pglib_uc
 
+        if grid:
+            raise InputError(f"{source} is a pglib-uc file, which has no network. Leave out --grid.")
         return import_pglib_uc(source)
     if _MATPOWER_TABLE.search(text):
         from ed_engine.inputs.importers.matpower import import_matpower
 
-        return import_matpower(source)
+        return import_matpower(source, grid=grid)
     raise InputError(f"{source} is in no format that can be imported. {_KNOWN}")

@@ -6,8 +6,10 @@ from pathlib import Path
 import pandas as pd
 
 from ed_engine.inputs.importers.imported import ImportedCase
-from ed_engine.inputs.importers.rts_records import Record, read_records, thermal_unit
-from ed_engine.inputs.importers.tables import renewables_part, series_part, thermal_part
+from ed_engine.inputs.importers.rts_grid import grid_part, storage_part
+from ed_engine.inputs.importers.rts_records import Record, read_records
+from ed_engine.inputs.importers.rts_thermal import thermal_fleet
+from ed_engine.inputs.importers.tables import renewables_part, series_part
 from ed_engine.inputs.reading import SeriesOptions, read_series
 from ed_engine.model import InputError
 from ed_engine.model.horizon import HOUR_S
@@ -17,29 +19,44 @@ _THERMAL = ("CC", "CT", "STEAM", "NUCLEAR")
 _SERIES_OF = {"HYDRO": "hydro", "ROR": "hydro", "WIND": "wind", "PV": "pv", "RTPV": "rtpv"}
 _ASSUMED = (
     "The data have no time zone and no clock changes, so times are taken as UTC. The series are the day-ahead ones.",
-    "The regions' loads are added up. Left out: the network, with its losses and limits.",
     "Hydro is fixed, and rooftop solar is must-take. Wind and other solar may be curtailed.",
     "The data have no starting state. Every thermal unit starts on, and may stop at once.",
 )
+_ONE_BUS = "The regions' loads are added up. Left out: the network and the storage. Import with --grid to keep them."
 
 
-def import_rts_gmlc(folder: Path) -> ImportedCase:
+def import_rts_gmlc(folder: Path, *, grid: bool = False) -> ImportedCase:
     generators = read_records(_needed(folder, "gen.csv"), "GEN UID")
     thermal = [record for record in generators if record.unit_type in _THERMAL]
     if not thermal:
         raise InputError(f"gen.csv has no unit whose Unit Type is one of {', '.join(_THERMAL)}. A case needs one.")
-    demand_mw = _series(_needed(folder, "DAY_AHEAD_regional_Load.csv")).sum(axis=1).round(9)
+    demand_mw = _series(_needed(folder, "DAY_AHEAD_regional_Load.csv"))
 
     name = folder.resolve().name or "rts_gmlc"
     case = ImportedCase({"name": name, "timezone": "UTC", "currency": "USD", "interval": "1h"}, {}, _ASSUMED)
-    case += thermal_part([thermal_unit(record) for record in thermal])
-    case += series_part("demand", demand_mw.to_frame("demand_mw"))
+    case += thermal_fleet(thermal, with_buses=grid)
+    case += series_part("demand", demand_mw if grid else demand_mw.sum(axis=1).round(9).to_frame("demand_mw"))
     case += _plants_part(folder, generators, demand_mw.index)
     case += _reserve_part(folder, demand_mw.index)
+    case += _network_part(folder, generators, list(demand_mw.columns)) if grid else ImportedCase({}, {}, (_ONE_BUS,))
     if costly := [record.name for record in thermal if record.number("Non Fuel Shutdown Cost $", 0)]:
         case += _noting("Left out: the shut-down costs of", costly)
-    others = [record.name for record in generators if record.unit_type not in (*_THERMAL, *_SERIES_OF)]
+    kept = (*_THERMAL, *_SERIES_OF, *["STORAGE"] * grid)
+    others = [record.name for record in generators if record.unit_type not in kept]
     return case + _noting("Left out, as storage, solar thermal, condensers or of an unknown type:", others)
+
+
+def _network_part(folder: Path, generators: Sequence[Record], regions: Sequence[str]) -> ImportedCase:
+    buses = read_records(_needed(folder, "bus.csv"), "Bus ID")
+    branches = read_records(_needed(folder, "branch.csv"), "UID")
+    links = read_records(path, "UID") if (path := _find(folder, "dc_branch.csv")) else []
+    case = grid_part(buses, branches, links) + ImportedCase({"demand": {"areas": regions}}, {})
+    for section, kinds in (("hydro", ["hydro"]), ("renewables", ["wind", "pv", "rtpv"])):
+        if plants := [record for record in generators if _SERIES_OF.get(record.unit_type) in kinds]:
+            case += ImportedCase({section: {"buses": {plant.name: plant.text("Bus ID") for plant in plants}}}, {})
+    if stores := [record for record in generators if record.unit_type == "STORAGE"]:
+        case += storage_part(stores, read_records(_needed(folder, "storage.csv"), "GEN UID"))
+    return case
 
 
 def _plants_part(folder: Path, generators: Sequence[Record], starts: pd.Index) -> ImportedCase:

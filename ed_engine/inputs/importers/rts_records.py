@@ -1,4 +1,4 @@
-"""The rows of RTS-GMLC's gen.csv and reserves.csv, and the thermal unit that a row describes."""
+"""The rows of RTS-GMLC's tables."""
 
 import csv
 import io
@@ -6,16 +6,13 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 
-from ed_engine.inputs.importers.tables import ThermalUnit
 from ed_engine.inputs.reading import read_text
-from ed_engine.model import InputError, StartCost
+from ed_engine.model import InputError
 
 _BLANKS = ("", "NA")
 _SWAP_MARKS = str.maketrans(",.", ".,")  # so that 12.000 among decimal commas is refused, not read as 12
-_SHARE_ROUNDING = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +34,7 @@ class Record:
     def has(self, heading: str) -> bool:
         return self.cells.get(_key(heading), "").upper() not in _BLANKS
 
-    def number(self, heading: str, default: float | None = None) -> float:
+    def number(self, heading: str, default: float | None = None, *, signed: bool = False) -> float:
         if default is not None and not self.has(heading):
             return default
         text = self.text(heading)
@@ -45,8 +42,9 @@ class Record:
             number = float(text.translate(_SWAP_MARKS) if self.has_decimal_comma else text)
         except ValueError:
             number = math.nan
-        if not 0 <= number < math.inf:
-            raise InputError(f'{self.place}: {heading} is "{text}". Give a plain number, 0 or more.')
+        if not math.isfinite(number) or (number < 0 and not signed):
+            wanted = "a plain number" if signed else "a plain number, 0 or more"
+            raise InputError(f'{self.place}: {heading} is "{text}". Give {wanted}.')
         return number
 
 
@@ -74,50 +72,6 @@ def read_records(path: Path, name_heading: str) -> list[Record]:
             raise InputError(f"{path.name}, row {number} has no {name_heading}. Give it one.")
         records.append(Record(name, f"{path.name}, row {number} ({name})", cells, has_decimal_comma))
     return records
-
-
-def thermal_unit(record: Record) -> ThermalUnit:
-    p_min_mw, p_max_mw = record.number("PMin MW"), record.number("PMax MW")
-    ramp_mw_per_h = round(60 * record.number("Ramp Rate MW/Min"), 9)
-    columns = {
-        "unit": record.name,
-        "p_min_mw": p_min_mw,
-        "p_max_mw": p_max_mw,
-        "ramp_up_mw_per_h": ramp_mw_per_h,
-        "ramp_down_mw_per_h": ramp_mw_per_h,
-        "min_up_h": record.number("Min Up Time Hr"),
-        "min_down_h": record.number("Min Down Time Hr"),
-    }
-    return ThermalUnit(columns, _cost_curve(record, p_min_mw, p_max_mw), _start_costs(record))
-
-
-def _cost_curve(record: Record, p_min_mw: float, p_max_mw: float) -> list[tuple[float, float]]:
-    def cost_per_mwh(heat_rate: str) -> float:
-        # Heat rates are in BTU per kWh, which is thousandths of an MMBTU per MWh.
-        return record.number(heat_rate) / 1000 * record.number("Fuel Price $/MMBTU") + record.number("VOM", 0)
-
-    points = next(point for point in count(1) if not record.has(f"Output_pct_{point}"))
-    points_mw = [record.number(f"Output_pct_{point}") * p_max_mw for point in range(points)]
-    misses_mw = max(abs(points_mw[0] - p_min_mw), abs(points_mw[-1] - p_max_mw))
-    points_mw[0], points_mw[-1] = p_min_mw, p_max_mw
-    if misses_mw > _SHARE_ROUNDING * p_max_mw or points_mw != sorted(points_mw):
-        raise InputError(f"{record.place}: the Output_pct columns must rise from PMin MW to PMax MW. Correct them.")
-    curve = [(p_min_mw, p_min_mw * cost_per_mwh("HR_avg_0"))]
-    for point, to_mw in enumerate(points_mw):
-        from_mw, cost = curve[-1]
-        if to_mw > from_mw:
-            curve.append((to_mw, cost + (to_mw - from_mw) * cost_per_mwh(f"HR_incr_{point}")))
-    return curve
-
-
-def _start_costs(record: Record) -> list[StartCost]:
-    """A state applies from its own time off. One that is over before the minimum down time ends never does."""
-    cost_from_h = {}
-    for state in ("Hot", "Warm", "Cold"):
-        fuel_cost = record.number(f"Start Heat {state} MBTU") * record.number("Fuel Price $/MMBTU")
-        off_h = max(record.number(f"Start Time {state} Hr"), record.number("Min Down Time Hr"))
-        cost_from_h[off_h] = round(fuel_cost + record.number("Non Fuel Start Cost $", 0), 9)
-    return [StartCost(*tier) for tier in cost_from_h.items()]
 
 
 def _key(heading: str) -> str:

@@ -58,14 +58,29 @@ def test_names_and_ramps_carry_over(tmp_path):
     assert fleet.ramp_up_mw_per_h.tolist() == [120, 30]
 
 
+def test_a_fixed_pump_and_a_load_that_may_be_dropped_are_units(tmp_path):
+    generators, costs = ["1 200 0", "1 -45 -45", "1 0 -30", "1 0 -20", "1 0 0"], ["14 0", "0 0", "20 0", "9 0", "0 7"]
+    problem = problem_of(tmp_path, imported(tmp_path, generators, [f"2 0 0 2 {cost}" for cost in costs]))
+    solution = solve(problem)
+    assert solution.output_mw[0] == pytest.approx([175, -45, -30, 0, 0])
+    assert solution.objective == pytest.approx(175 * 14 - 30 * 20 + 7)
+
+
+def test_a_name_never_reaches_a_table_as_a_formula(tmp_path):
+    costs, names = ["1 0 0 3 0 0 50 500 150 2500", "2 0 0 2 -9 0"], "mpc.gen_name = {'=1+1'; '@A'};"
+    fleet = problem_of(tmp_path, imported(tmp_path, ["1 80 0", "1 80 -5"], costs, names)).fleet
+    assert (fleet.names, len(fleet.cost_curves[0])) == (("=1+1", "@A"), 2)
+    for table in ("units.csv", "cost_curves.csv"):
+        assert all(row.startswith("'") for row in (tmp_path / "case" / table).read_text().splitlines()[1:])
+
+
 def test_what_is_left_out_is_listed(tmp_path):
-    generators = ["1 Inf -5", "0 50 0", "1 0 0", "1 0 -30"]
+    generators = ["1 Inf -Inf", "0 50 0", "1 0 0", "1 0 -30"]
     notes = " ".join(imported(tmp_path, generators, ["2 100 0 2 9 0"] * 8, "mpc.reserves.req = 5;").notes)
     for said in (
         "out of service or isolated: G2",
         "no real power: G3",
-        "not in the demand: G4",
-        "raised to zero for G1",
+        "minus twice the load for G1",
         "twice the load for G1",
         "shut-down costs of G1",
         "costs of reactive power",

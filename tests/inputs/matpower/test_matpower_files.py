@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from ed_engine.inputs.matpower import read_matpower
-from ed_engine.inputs.network import describe_network, read_network
+from ed_engine.inputs.network import describe_network
 from ed_engine.model import InputError
-from tests.grids import TWO_BUSES, UNIT_BUSES, awkward_grid, write_grid
+from tests.grids import TWO_BUSES, UNIT_BUSES, awkward_grid, read_network, write_grid
 
 RESAVED = {
     "windows": lambda text: "\ufeff" + text.replace("\n", "\r\n"),
