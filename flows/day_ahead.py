@@ -1,34 +1,19 @@
 """The nightly flow."""
 
-from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from prefect import flow, task
-from prefect.cache_policies import NO_CACHE
+from prefect import flow
 from prefect.runtime import flow_run
 
 from ed_engine.inputs.case_file import find_case_file, read_settings
 from ed_engine.pipeline.backfill.progress import logged_progress
-from ed_engine.pipeline.day import DayAhead, Steps
+from ed_engine.pipeline.day import DayAhead
 from ed_engine.pipeline.status import day_ahead_of
 from ed_engine.pipeline.summary import summarise_day
 from flows.outcome import FLOW_OPTIONS, finish
-
-
-def _task(name: str, step: Callable[..., Any]) -> Any:
-    return task(name=name, cache_policy=NO_CACHE, persist_result=False)(step)
-
-
-TASKS = Steps(
-    ingest_demand=_task("ingest demand", Steps.ingest_demand),
-    fix_hydro=_task("fix hydro", Steps.fix_hydro),
-    dispatch=_task("dispatch", Steps.dispatch),
-    audit=_task("audit", Steps.audit),
-    publish=_task("publish", Steps.publish),
-    report=_task("report", Steps.report),
-)
+from flows.steps import TASKS
 
 
 @flow(name="day-ahead", **FLOW_OPTIONS)

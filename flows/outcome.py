@@ -1,13 +1,13 @@
-"""How a flow run shows in Prefect: its logs, its summary artifact, its final state, and who is told."""
+"""How a flow run shows in Prefect: its name, its logs, its summary artifact, its final state, and who is told."""
 
 import logging
-import os
-import re
+from contextlib import suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from prefect.artifacts import create_markdown_artifact
-from prefect.blocks.core import Block
 from prefect.client.schemas.objects import State
 from prefect.logging.handlers import APILogHandler
 from prefect.runtime import flow_run
@@ -15,56 +15,70 @@ from prefect.states import Completed
 
 from ed_engine.inputs.case_file import find_case_file, read_settings
 from ed_engine.model import DispatchError
+from ed_engine.pipeline.status import day_ahead_of
 from ed_engine.pipeline.summary import Summary
-
-# `serve` puts the case's block here, for the night when the case file itself cannot be read.
-NOTIFY_VARIABLE = "ED_ENGINE_NOTIFY"
+from flows.artifact import as_markdown, as_text
+from flows.notify import notify, prepare_to_notify
+from flows.server.client import fault_of, impatient_client
 
 log = logging.getLogger("ed_engine.flows")
 
 
-def finish(result: object, summary: Summary, *, is_short: bool, case_file: Path) -> State[Any]:
+@dataclass
+class Attempt:
+    """How far a flow got, for a caller that must carry on if Prefect does not."""
+
+    has_begun: bool = False
+    results: list[Any] = field(default_factory=list)
+
+
+ATTEMPT: ContextVar[Attempt] = ContextVar("attempt")
+
+
+def finish(result: object, summary: Summary, *, is_short: bool = False, case_file: Path) -> State[Any]:
     """A published shortfall is no failure, but it gets a state of its own, and someone is told."""
-    create_markdown_artifact(
-        _markdown(summary), key=f"{flow_run.flow_name}-summary", description=as_text(summary.title)
-    )
-    name = "Shortfall" if is_short else "NeedsAttention" if summary.needs_attention else "Completed"
+    ATTEMPT.get(Attempt()).results.append(result)
+    name = state_name(summary._replace(is_short=is_short or summary.is_short))
     log.info(f"Prefect flow {flow_run.flow_name}, run {flow_run.name}: {name}")
+    with impatient_client():
+        unsent = [] if name == "Completed" else [notify(case_file, f"{name}: {summary.title}", message_of(summary))]
+        faults = [*filter(None, unsent)]
+        try:
+            markdown = as_markdown(summary._replace(attention=[*faults, *summary.attention]))
+            create_markdown_artifact(markdown, key=f"{flow_run.flow_name}-summary", description=as_text(summary.title))
+        except Exception as error:
+            log.info(f"The run's summary is not in Prefect. {fault_of(error)}")
     if name == "Completed":
         return Completed(message=" ".join(summary.totals), data=result)
-    notify(case_file, f"{name}: {summary.title}", "\n".join([*summary.attention, *summary.totals]))
-    return Completed(name=name, message=summary.attention[0], data=result)
+    return Completed(name=name, message=" ".join([*summary.attention[:1], *faults]), data=result)
 
 
-def notify(case_file: Path | str, subject: str, body: str) -> None:
-    try:
-        slug = read_settings(find_case_file(case_file)).schedule.notify
-    except (DispatchError, OSError):
-        slug = os.environ.get(NOTIFY_VARIABLE)
-    if slug:
-        try:
-            block: Any = Block.load(slug)
-            block.notify(body, subject=f"ed-engine: {subject}")
-        except Exception as error:  # a schedule that is published must not fail over its messenger
-            log.warning(f"The notification block {slug} could not be used: {error}")
+def state_name(summary: Summary) -> str:
+    return "Shortfall" if summary.is_short else "NeedsAttention" if summary.needs_attention else "Completed"
 
 
-def as_text(text: str) -> str:
-    """Names from users' files must not act as Markdown or HTML."""
-    return re.sub(r"[\\`*_\[\]<>|&#!~]", lambda match: f"&#{ord(match[0])};", " ".join(text.split()))
+def message_of(summary: Summary) -> str:
+    return "\n".join([*summary.attention, *summary.totals, *(f"{label}: {path}" for label, path in summary.files)])
 
 
-def _markdown(summary: Summary) -> str:
-    table = [[*map(as_text, summary.headings)], [":--", *["--:"] * (len(summary.headings) - 1)]]
-    table += [[*map(as_text, row)] for row in summary.rows]
-    return "\n\n".join(
-        [
-            f"### {as_text(summary.title)}",
-            *map(as_text, summary.totals),
-            *(f"- {as_text(sentence)}" for sentence in summary.attention),
-            "\n".join(f"| {' | '.join(row)} |" for row in table),
-        ]
-    )
+def _run_name() -> str:
+    """The case, and the day, days or moment that the run is for."""
+    given = flow_run.parameters
+    case = Path(given["case_file"]).stem
+    when = [given.get(name) for name in ("day", "at")] if "day" in given else []
+    with suppress(DispatchError, OSError):  # the run itself will say what is wrong
+        settings = read_settings(find_case_file(given["case_file"]))
+        case = settings.name
+        if when and not any(when):
+            when = [day_ahead_of(flow_run.scheduled_start_time, settings.timezone)]
+    span = " to ".join(str(given[name]) for name in ("start", "end") if given.get(name))
+    return " ".join(map(str, filter(None, [case, *when, span])))
+
+
+def _begin(flow: Any, flow_run: Any, state: State[Any]) -> None:
+    ATTEMPT.get(Attempt()).has_begun = True
+    if fault := prepare_to_notify(flow_run.parameters.get("case_file", "")):
+        log.warning(fault)
 
 
 def _tell_of_failure(flow: Any, flow_run: Any, state: State[Any]) -> None:
@@ -90,8 +104,12 @@ for _name in ("prefect.flow_runs", "prefect.task_runs", "prefect.engine"):
     logging.getLogger(_name).addFilter(_without_traceback)
 
 FLOW_OPTIONS: dict[str, Any] = {
+    "flow_run_name": _run_name,
     "persist_result": False,
+    "on_running": [_begin],
     "on_failure": [_tell_of_failure],
     "on_crashed": [_tell_of_failure],
     "on_cancellation": [_tell_of_failure],
 }
+
+__all__ = ["ATTEMPT", "FLOW_OPTIONS", "Attempt", "as_text", "finish", "message_of", "state_name"]

@@ -1,6 +1,7 @@
 import logging
 import os
 import signal
+import tempfile
 from typing import NamedTuple
 
 import pytest
@@ -8,13 +9,15 @@ import pytest
 # Two test workers on two cores leave no room for BLAS threads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+# No test may reach the developer's own Prefect API or history. Prefect reads these as it is imported.
+for _name in [name for name in os.environ if name.startswith("PREFECT_")]:
+    del os.environ[_name]
+_PREFECT_HOME = tempfile.TemporaryDirectory(prefix="prefect-", ignore_cleanup_errors=True)
+os.environ |= {"PREFECT_HOME": _PREFECT_HOME.name, "DO_NOT_TRACK": "1"}
 
-@pytest.fixture(scope="session", autouse=True)
-def own_prefect_home(tmp_path_factory):
-    """No test may reach the developer's own Prefect API or history."""
-    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
-        del os.environ[name]
-    os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+
+def pytest_unconfigure():
+    _PREFECT_HOME.cleanup()
 
 
 class Done(NamedTuple):

@@ -1,6 +1,7 @@
 """The few lines that sum up a run or a backfill, for a terminal, an artifact or a notification."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +18,12 @@ _MOST_FINDINGS = 8
 _EXTRA_POWERS = ("hydro", "renewable", "loss", "unserved", "surplus")
 
 
+class Table(NamedTuple):
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+
+
 class Summary(NamedTuple):
     title: str
     headings: list[str]
@@ -24,6 +31,10 @@ class Summary(NamedTuple):
     totals: list[str]
     attention: list[str]
     needs_attention: bool = False  # beyond a shortfall: a forecast stood in, or something went wrong around the day
+    is_short: bool = False
+    files: tuple[tuple[str, Path], ...] = ()  # what each is, and where
+    more_tables: tuple[Table, ...] = ()
+    details: tuple[Table, ...] = ()  # too long for a terminal
 
 
 def summarise_day(result: DayResult) -> Summary:

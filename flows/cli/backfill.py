@@ -1,6 +1,6 @@
 """`ed-engine backfill`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
@@ -16,7 +16,7 @@ from flows.cli.options import (
     StoreFolder,
     UsePrefect,
 )
-from flows.cli.orchestration import prefect_if_wanted
+from flows.cli.orchestration import orchestrated
 from flows.cli.terminal import print_summary, show
 
 
@@ -41,30 +41,32 @@ def backfill(
     dask
         The address of a Dask scheduler to solve on instead, such as tcp://127.0.0.1:8786.
     """
-    from ed_engine.pipeline.backfill.workers import start_workers
-
     assert start is not None
     assert end is not None
-    with prefect_if_wanted(prefect, case) as as_flow:
-        if as_flow:
-            from ed_engine.inputs.case_file import find_case_file
-            from flows.backfill import backfill as backfill_flow
 
-            case_file = find_case_file(case)
-            result = backfill_flow(str(case_file), start, end, str(out) if out else None, workers, dask, force, method)
-        else:
-            with start_workers(workers, dask) as team:
-                # These imports are slow, and the workers start up meanwhile.
-                from ed_engine.inputs.case.loaded import load_case
-                from ed_engine.pipeline.backfill import walk as steps
-                from ed_engine.pipeline.backfill.progress import logged_days, logged_progress
-                from ed_engine.pipeline.status import store_of
+    def as_flow() -> Any:
+        from ed_engine.inputs.case_file import find_case_file
+        from flows.backfill import backfill as flow
 
-                loaded = load_case(case).with_method(method)
-                store, on_day = store_of(loaded, out), logged_days(start, end)
-                result = steps.backfill(
-                    loaded, store, start, end, force=force, workers=team, on_day=on_day, progress=logged_progress()
-                )
+        return flow(str(find_case_file(case)), start, end, str(out) if out else None, workers, dask, force, method)
+
+    def directly() -> Any:
+        from ed_engine.pipeline.backfill.workers import start_workers
+
+        with start_workers(workers, dask) as team:
+            # These imports are slow, and the workers start up meanwhile.
+            from ed_engine.inputs.case.loaded import load_case
+            from ed_engine.pipeline.backfill import walk as steps
+            from ed_engine.pipeline.backfill.progress import logged_days, logged_progress
+            from ed_engine.pipeline.status import store_of
+
+            loaded = load_case(case).with_method(method)
+            store, on_day = store_of(loaded, out), logged_days(start, end)
+            return steps.backfill(
+                loaded, store, start, end, force=force, workers=team, on_day=on_day, progress=logged_progress()
+            )
+
+    result = orchestrated(prefect, case, as_flow, directly)
     from ed_engine.pipeline.summary import summarise_backfill
 
     print_summary(summarise_backfill(result))

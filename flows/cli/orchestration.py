@@ -1,37 +1,61 @@
-"""Deciding whether a command runs as a Prefect flow, and providing the API if it does."""
+"""Deciding whether a command runs as a Prefect flow."""
 
+import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
-from ed_engine.model import DispatchError
-from flows.cli.terminal import say, warn
+from flows.cli.terminal import say
 from flows.server.configured import configured_api_url
 
+Result = TypeVar("Result")
 
-@contextmanager
-def prefect_if_wanted(wanted: bool | None, case_file: Path) -> Iterator[bool]:
-    """Yields whether to run as a flow. Unless Prefect was asked for by name, an API that is down costs no night."""
-    # Prefect's own log goes to its API. The terminal gets our messages, once.
-    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    url = None if wanted is False else configured_api_url()
+
+def orchestrated(
+    wanted: bool | None,
+    case_file: Path,
+    as_flow: Callable[[], Result],
+    directly: Callable[[], Result],
+    *,
+    is_one_flow: bool = True,
+) -> Result:
+    """Do the work as a flow if that is wanted, or an API is configured; directly otherwise, or if Prefect fails."""
+    if wanted is False:
+        return directly()
+    quieten_prefect()
+    url = configured_api_url()
     if not (wanted or url):
-        yield False
-        return
-    from flows.server.embedded import embedded_server, why_unreachable
-
+        return directly()
     if not url:
         from ed_engine.inputs.case_file import find_case_file, read_settings
 
         read_settings(find_case_file(case_file))  # a mistake there need not wait for a server
         say("Starting a temporary Prefect server on loopback. This takes a while; --no-prefect does without it.")
-        with embedded_server():
-            yield True
-    elif (trouble := why_unreachable()) is None:
+    from flows.fallback import flow_or_else
+
+    return flow_or_else(as_flow, directly, case_file, needs_server=not url, is_one_flow=is_one_flow)
+
+
+def quieten_prefect() -> None:
+    """Prefect's own log goes to its API. The terminal gets our messages, once. Call this before importing Prefect."""
+    os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
+    logging.raiseExceptions = False
+
+
+@contextmanager
+def prefect_if_wanted(wanted: bool | None, case_file: Path) -> Iterator[bool]:
+    """For commands that have not moved to `orchestrated` yet."""
+    quieten_prefect()
+    url = None if wanted is False else configured_api_url()
+    if url or not wanted:
+        yield bool(url)
+        return
+    from flows.server.embedded import embedded_server
+    from flows.server.ports import free_port
+
+    with embedded_server(free_port() or 0, is_temporary=True) as server:
+        server.start()
         yield True
-    elif wanted:
-        raise DispatchError(f"The Prefect API at {url} does not answer: {trouble}. Start it, or use --no-prefect.")
-    else:
-        warn(f"The Prefect API at {url} does not answer: {trouble}. Running without it.")
-        yield False

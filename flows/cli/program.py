@@ -2,9 +2,11 @@
 
 import atexit
 import gc
+import os
 import re
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 from types import FrameType
@@ -17,10 +19,21 @@ from flows.cli.commands import COMMANDS, app_for
 from flows.cli.options import BAD_INPUT, FAILED
 
 _INTERRUPTED = 130
+_EXIT_S = 10
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = [_with_home(argument) for argument in (sys.argv[1:] if arguments is None else arguments)]
+    """With no arguments it is the program, and takes them from the command line."""
+    code = _call([_with_home(argument) for argument in (sys.argv[1:] if arguments is None else arguments)])
+    if arguments is None and "prefect" in sys.modules:
+        # At exit Prefect sends what it has queued, and tries for minutes if its API has gone.
+        deadline = threading.Timer(_EXIT_S, os._exit, [code])
+        deadline.daemon = True
+        deadline.start()
+    return code
+
+
+def _call(arguments: Sequence[str]) -> int:
     # A short command is mostly imports, and searching those for garbage, now and at exit, took a sixth of its time.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)

@@ -1,12 +1,12 @@
 """`ed-engine run`."""
 
 from datetime import UTC, datetime
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
 from flows.cli.options import CASE_HERE, DONE, UNBALANCED, CaseFile, Day, Force, Method, StoreFolder, UsePrefect
-from flows.cli.orchestration import prefect_if_wanted
+from flows.cli.orchestration import orchestrated
 from flows.cli.terminal import print_summary, say, show
 
 
@@ -34,20 +34,23 @@ def run(
     """
     from ed_engine.inputs.case_file import find_case_file, read_settings
     from ed_engine.pipeline.backfill.progress import logged_progress
-    from ed_engine.pipeline.day import DayAhead
+    from ed_engine.pipeline.day import DayAhead, DayResult
     from ed_engine.pipeline.status import day_ahead_of
     from ed_engine.pipeline.summary import summarise_day
 
     began, case_file = datetime.now(UTC), find_case_file(case)
-    with prefect_if_wanted(prefect, case_file) as as_flow:
-        if as_flow:
-            from flows.day_ahead import day_ahead
 
-            result = day_ahead(str(case_file), date, str(out) if out else None, unattended, force, report, method)
-        else:
-            day = date or day_ahead_of(began, read_settings(case_file).timezone)
-            job = DayAhead(case_file, out, progress=logged_progress(), method=method)
-            result = job.run(day, unattended=unattended, force=force, report=report)
+    def as_flow() -> Any:
+        from flows.day_ahead import day_ahead
+
+        return day_ahead(str(case_file), date, str(out) if out else None, unattended, force, report, method)
+
+    def directly() -> DayResult:
+        day = date or day_ahead_of(began, read_settings(case_file).timezone)
+        job = DayAhead(case_file, out, progress=logged_progress(), method=method)
+        return job.run(day, unattended=unattended, force=force, report=report)
+
+    result = orchestrated(prefect, case_file, as_flow, directly)
     if result.was_current:
         say(f"{result.day} is already current, so it is not solved again. --force writes a new revision.")
     print_summary(summarise_day(result))

@@ -1,12 +1,15 @@
 """`ed-engine serve`."""
 
-import socket
-from contextlib import ExitStack
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from ed_engine.model import DispatchError, InputError, NotArrivedError
 from flows.cli.options import CASE_HERE, CaseFile, StoreFolder
+from flows.cli.orchestration import quieten_prefect
 from flows.cli.terminal import say, warn
 from flows.server.configured import configured_api_url
+from flows.server.ports import free_port
 
 _USUAL_PORT = 4200
 
@@ -34,25 +37,32 @@ def serve(case: CaseFile = CASE_HERE, *, out: StoreFolder = None, port: int | No
     except NotArrivedError as late:
         warn(f"{late} Each run will wait for it.")
 
-    from flows.serve import only_service, serve_case
-    from flows.server.embedded import embedded_server, why_unreachable
+    quieten_prefect()
+    with _only_service(store.root):
+        from flows.server.client import api_address
+        from flows.server.embedded import embedded_server
+        from flows.service.runner import serve_case
 
-    with only_service(store), ExitStack() as stack:
-        server = None
-        if url := configured_api_url():
-            if trouble := why_unreachable():
-                raise DispatchError(f"The Prefect API at {url} does not answer: {trouble}. Start it first.")
-            say(f"Using the Prefect API at {url}")
-        else:
-            say("Starting a Prefect server on loopback. This takes a while.")
-            server = stack.enter_context(embedded_server(_default_port() if port is None else port, is_temporary=False))
-            say(f"The Prefect UI is at {server.url}")
-        serve_case(str(case_file), settings, store, server)
+        if configured_api_url():
+            say(f"Using the Prefect API at {api_address()}")
+            serve_case(case_file, settings, store, None)
+            return
+        free = (free_port(_USUAL_PORT) or free_port()) if port is None else free_port(port)
+        if not free:
+            raise DispatchError(f"Prefect's server cannot listen on 127.0.0.1:{port}. Choose another --port.")
+        say("Starting a Prefect server on loopback. This takes a while.")
+        with embedded_server(free, is_temporary=False) as server:
+            serve_case(case_file, settings, store, server)
 
 
-def _default_port() -> int:
+@contextmanager
+def _only_service(store_folder: Path) -> Iterator[None]:
+    from filelock import FileLock, Timeout
+
+    store_folder.mkdir(parents=True, exist_ok=True)
     try:
-        socket.create_server(("127.0.0.1", _USUAL_PORT)).close()
-    except OSError:
-        return 0
-    return _USUAL_PORT
+        lock = FileLock(store_folder / "serve.lock").acquire(timeout=0)
+    except Timeout:
+        raise DispatchError(f"ed-engine serve is already running for {store_folder}. Stop that one first.") from None
+    with lock:
+        yield

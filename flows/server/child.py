@@ -6,13 +6,13 @@ import sys
 import threading
 import time
 
+from flows.server.origins import own_origin_only
+
 _SHUTDOWN_S = 10
 
 
 def main(port: int, *, is_temporary: bool) -> None:
     listener = socket.create_server(("127.0.0.1", port))
-    print(listener.getsockname()[1], flush=True)
-    sys.stdout = sys.stderr
     orphaned = threading.Event()
     # On Windows, a read that waits on descriptor 0 itself blocks libraries as they load.
     lifeline = os.dup(0)
@@ -22,7 +22,7 @@ def main(port: int, *, is_temporary: bool) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
 
-    app = create_app(ephemeral=is_temporary, final=True)
+    app = own_origin_only(create_app(ephemeral=is_temporary, final=True))
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on", timeout_graceful_shutdown=2))
 
     def stop_when_orphaned() -> None:

@@ -1,108 +1,97 @@
 """A Prefect server of our own, on loopback, for as long as a command needs it."""
 
-import inspect
 import os
 import subprocess
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any
 
 import httpx
 from filelock import FileLock
-from prefect.client.orchestration import get_client
-from prefect.events.worker import EventsWorker
-from prefect.logging.handlers import APILogWorker
 from prefect.settings import get_current_settings, temporary_settings
-from prefect.utilities.asyncutils import run_coro_as_sync
 
-from ed_engine.model import DispatchError
+from flows.server import home as homes
 
 _START_S = 300
-_HISTORY_S = 10
 
 
-@dataclass(frozen=True)
+class ServerError(Exception):
+    pass
+
+
 class Server:
-    url: str
-    process: "subprocess.Popen[bytes]"
-    log_file: Path
+    """A temporary server has no UI and fires no schedules. Both kinds keep the same history."""
 
+    def __init__(self, port: int, *, is_temporary: bool) -> None:
+        self.port = port
+        self.is_temporary = is_temporary
+        self.url = f"http://127.0.0.1:{port}"
+        self.process: subprocess.Popen[bytes] | None = None
 
-def why_unreachable() -> str | None:
-    """What is wrong with the configured API, if anything."""
-    with get_client(sync_client=True, httpx_settings={"timeout": 10}) as client:
-        error = client.api_healthcheck()
-    return None if error is None else str(error) or type(error).__name__
+    @property
+    def is_running(self) -> bool:
+        return self.process is not None and self.process.poll() is None
+
+    def start(self) -> None:
+        home = homes.own_home()
+        log_file = home / homes.LOG_FILE
+        # Two processes that migrate a new database at once both fail.
+        with FileLock(home / "start.lock", timeout=_START_S), log_file.open("ab") as log:
+            homes.adopt_history(home)
+            # -P keeps a flows/ package in the working directory from shadowing ours.
+            kind = "temporary" if self.is_temporary else "full"
+            command = [sys.executable, "-P", "-m", "flows.server.child", str(self.port), kind]
+            environment = self._environment() | homes.settings_for(home)
+            self.process = subprocess.Popen(
+                command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment, **apart_from_console()
+            )
+            if not self._becomes_healthy():
+                self.stop()
+                raise ServerError(f"its server did not start, and {log_file} says why")
+
+    def stop(self) -> None:
+        if self.process:
+            self.process.communicate()  # closes its standard input, and waits for it to end
+            self.process = None
+
+    def _environment(self) -> dict[str, str]:
+        own = {
+            "PREFECT_SERVER_UI_API_URL": "/api",
+            "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+            "PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS": self.url,
+        } | ({"PREFECT_SERVER_UI_ENABLED": "false"} if self.is_temporary else {})
+        return os.environ | get_current_settings().to_environment_variables(exclude_unset=True) | own
+
+    def _becomes_healthy(self) -> bool:
+        deadline = time.monotonic() + _START_S
+        with httpx.Client(timeout=2, trust_env=False) as client:
+            while self.is_running and time.monotonic() < deadline:
+                try:
+                    if client.get(f"{self.url}/api/health").is_success:
+                        return True
+                except httpx.TransportError:
+                    pass
+                time.sleep(0.1)
+        return False
 
 
 @contextmanager
-def embedded_server(port: int = 0, *, is_temporary: bool = True) -> Iterator[Server]:
-    """A temporary server has no UI and fires no schedules. Both kinds keep their history in Prefect's own home."""
+def embedded_server(port: int, *, is_temporary: bool) -> Iterator[Server]:
+    """Points Prefect at a server that the caller starts, and stops it at the end."""
     for name in ("NO_PROXY", "no_proxy"):  # a proxy must not be asked for our own loopback
         os.environ[name] = ",".join(filter(None, [os.environ.get(name, os.environ.get(name.swapcase())), "127.0.0.1"]))
-    home = get_current_settings().home
-    home.mkdir(parents=True, exist_ok=True)
-    defaults: dict[Any, Any] = {
-        "server.ui.show_promotional_content": False,
-        "server.ui.static_directory": str(home / "ui"),
-    }
-    with ExitStack() as stack:
-        stack.enter_context(temporary_settings(set_defaults=defaults))
-        # Two processes that migrate a new database at once both fail.
-        with FileLock(home / "ed-engine-start.lock"):
-            server = stack.enter_context(_started(port, home / "ed-engine-server.log", is_temporary=is_temporary))
-            _wait_until_healthy(server)
-        stack.enter_context(temporary_settings(updates={"api.url": f"{server.url}/api"}))
-        stack.callback(_send_what_is_queued, server)
-        yield server
+    server = Server(port, is_temporary=is_temporary)
+    try:
+        with temporary_settings(updates={"api.url": f"{server.url}/api"}):
+            yield server
+    finally:
+        server.stop()
 
 
-@contextmanager
-def _started(port: int, log_file: Path, *, is_temporary: bool) -> Iterator[Server]:
-    settings = get_current_settings().to_environment_variables(exclude_unset=True)
-    # -P keeps a flows/ package in the working directory from shadowing ours.
-    command = [sys.executable, "-P", "-m", "flows.server.child", str(port), "temporary" if is_temporary else "full"]
-    own = {"PREFECT_SERVER_UI_API_URL": "/api"} | ({"PREFECT_SERVER_UI_ENABLED": "false"} if is_temporary else {})
-    with log_file.open("wb") as log:
-        # In a session of its own, Ctrl+C does not stop it before the run's last state has reached it.
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            env=os.environ | own | settings,
-            start_new_session=True,
-        )
-    with process:  # leaving closes its standard input, and waits for it to end
-        assert process.stdout is not None
-        if not (bound := process.stdout.readline().decode().strip()):
-            raise DispatchError(f"Prefect's server cannot listen on 127.0.0.1:{port}. Choose another --port.")
-        yield Server(f"http://127.0.0.1:{bound}", process, log_file)
-
-
-def _wait_until_healthy(server: Server) -> None:
-    deadline = time.monotonic() + _START_S
-    while server.process.poll() is None and time.monotonic() < deadline:
-        try:
-            if httpx.get(f"{server.url}/api/health", timeout=2, trust_env=False).is_success:
-                return
-        except httpx.TransportError:
-            pass
-        time.sleep(0.1)
-    raise DispatchError(f"Prefect's server did not start; {server.log_file} says why. --no-prefect runs without it.")
-
-
-def _send_what_is_queued(server: Server) -> None:
-    """Logs and task states travel in the background, and would be lost, noisily, if the server went first."""
-
-    async def drain() -> None:
-        for worker in (APILogWorker, EventsWorker):
-            if inspect.isawaitable(draining := worker.drain_all(timeout=_HISTORY_S)):
-                await draining
-
-    if server.process.poll() is None:
-        run_coro_as_sync(drain())
+def apart_from_console() -> dict[str, Any]:
+    """So that Ctrl+C does not stop the server before the run's last state has reached it."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"start_new_session": True}
