@@ -11,8 +11,8 @@ from ed_engine.audit.explain.binding import LIMITS
 from ed_engine.inputs.case.unit_columns import UNIT_COLUMNS
 from ed_engine.inputs.examples import example_names
 from ed_engine.inputs.settings import CaseSettings
-from ed_engine.store import RunRecord
-from ed_engine.store.schemas import intervals_schema, schedule_schema
+from ed_engine.store import TABLES, RunRecord
+from ed_engine.store.tables import schema_of
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -39,7 +39,8 @@ def test_every_key_column_and_example_is_documented():
 
 
 def test_every_output_is_documented():
-    names = [*schedule_schema("UTC").names, *intervals_schema("UTC").names, *RunRecord.__annotations__, *LIMITS]
+    names = [name for table in TABLES for name in schema_of(table, "UTC").names]
+    names += [*RunRecord.__annotations__, *LIMITS]
     assert unmentioned(names) == []
 
 

@@ -1,7 +1,6 @@
 """One day ahead, from its files to the store."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
@@ -11,53 +10,20 @@ from ed_engine.inputs.case_file import read_settings
 from ed_engine.inputs.describe import warnings_of
 from ed_engine.model import DispatchError, Progress
 from ed_engine.model.horizon import HOUR_S, ONE_DAY, days_between
-from ed_engine.pipeline.dispatch import Dispatched, audit_run, dispatch
-from ed_engine.pipeline.ingest import Ingested, fix_hydro, ingest_demand, job_for
+from ed_engine.pipeline.ingest import job_for
 from ed_engine.pipeline.job import Job
+from ed_engine.pipeline.metered import metered, read_metered
+from ed_engine.pipeline.midnight import follow
 from ed_engine.pipeline.retry import RetryPolicy
-from ed_engine.pipeline.status import store_of
-from ed_engine.pipeline.stored import end_of_day_before, whole_run
-from ed_engine.store import DamagedError, Run, RunRecord, Store, StoredState, StoreWriter
+from ed_engine.pipeline.steps import DayResult, Steps
+from ed_engine.pipeline.stored import day_before, whole_run, writer_for
+from ed_engine.store import DamagedError, Readings, RunRecord, Store, StoreWriter
+
+__all__ = ["DayAhead", "DayResult", "Steps"]
 
 UNATTENDED_RETRY_FOR_S = HOUR_S
 
 log = logging.getLogger(__name__)
-
-
-def await_demand(load: Callable[[], Case], day: date, retry: RetryPolicy) -> Ingested:
-    """Read the files afresh on each try. A forecast stands in only when the waiting is over."""
-    return retry.run(lambda is_last: ingest_demand(load(), day, may_forecast=is_last))
-
-
-def report_day(case: Case, store: Store, day: date) -> tuple[Path, Path]:
-    from ed_engine.pipeline.report import write_report
-
-    files = write_report(case, store, day, day)
-    return files.page, files.workbook
-
-
-@dataclass(frozen=True)
-class Steps:
-    """The steps of a day. A flow swaps in the same functions as tasks."""
-
-    ingest_demand: Callable[[Callable[[], Case], date, RetryPolicy], Ingested] = await_demand
-    fix_hydro: Callable[[Ingested], Job] = fix_hydro
-    dispatch: Callable[[Job, Progress | None], Dispatched] = dispatch
-    audit: Callable[[Dispatched], Run] = audit_run
-    publish: Callable[[StoreWriter, date, Run], None] = StoreWriter.publish
-    report: Callable[[Case, Store, date], tuple[Path, Path]] = report_day
-
-
-@dataclass(frozen=True, eq=False)
-class DayResult:
-    case: Case
-    store: Store
-    day: date
-    run: Run
-    was_current: bool
-    filled_in: tuple[RunRecord, ...] = ()  # missed days that were dispatched first
-    troubles: tuple[str, ...] = ()  # what went wrong without costing the day
-    reports: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +34,15 @@ class DayAhead:
     progress: Progress | None = None
     method: str | None = None
 
-    def run(self, day: date, *, unattended: bool = False, force: bool = False, report: bool = True) -> DayResult:
+    def run(
+        self,
+        day: date,
+        *,
+        unattended: bool = False,
+        force: bool = False,
+        report: bool = True,
+        metered: Path | None = None,
+    ) -> DayResult:
         """An unattended run first fills in missed days, and waits for late files even if the case sets no time."""
         schedule = read_settings(self.case_file).schedule
         default_s = UNATTENDED_RETRY_FOR_S if unattended else 0.0
@@ -82,32 +56,39 @@ class DayAhead:
             filled_in, troubles = self._fill_in(missed)
         for warning in warnings_of(ingested.case):
             log.warning(warning)
-        job = self.steps.fix_hydro(ingested)
-        result = retry.run(lambda _: self._publish(ingested.case, day, job, force=force, unattended=unattended))
+        job = replace(self.steps.assemble(ingested, self.steps.fix_hydro(ingested)), issued=True)
+        readings = read_metered(metered, job.problem) if metered else None
+        result = retry.run(
+            lambda _: self._publish(ingested.case, day, job, readings, force=force, unattended=unattended)
+        )
         result = replace(result, filled_in=filled_in, troubles=(*troubles, *result.troubles))
-        return self._with_report(result) if report else result
+        return result.with_report(self.steps) if report else result
 
     def _load(self) -> Case:
         return load_case(self.case_file).with_method(self.method)
 
-    def _publish(self, case: Case, day: date, job: Job, *, force: bool = False, unattended: bool = False) -> DayResult:
-        store = store_of(case, self.store_folder)
-        with StoreWriter.open(store, case.name, case.timezone) as writer:
-            end, troubles = _start_of(writer, day, unattended=unattended)
-            job = replace(job.after(end), revision=store.next_revision(day))
-            stored = whole_run(writer, day)
-            if stored and not force and job.is_answered_by(stored.record):
-                return DayResult(case, store, day, stored, was_current=True, troubles=troubles)
-            dispatched = self.steps.dispatch(job, self.progress)
-            run = self.steps.audit(dispatched)
-            self.steps.publish(writer, day, run)
-        return DayResult(case, store, day, run, was_current=False, troubles=troubles)
-
-    def _with_report(self, result: DayResult) -> DayResult:
-        try:
-            return replace(result, reports=self.steps.report(result.case, result.store, result.day))
-        except (DispatchError, OSError) as error:
-            return replace(result, troubles=(*result.troubles, f"The day is published, but its report is not: {error}"))
+    def _publish(
+        self, case: Case, day: date, job: Job, readings: Readings | None, *, force: bool, unattended: bool
+    ) -> DayResult:
+        store = Store.beside(case.path, self.store_folder)
+        with writer_for(case, store, [day], force=force) as writer:
+            before, troubles = _start_of(writer, day, unattended=unattended)
+            run = whole_run(writer, day)
+            stored = None if force or run is None else run.record
+            job = replace(follow(case, job, before, store.read), revision=store.next_revision(day))
+            job = metered(job, readings or (stored.readings if stored else None))
+            is_current = bool(stored and job.is_answered_by(stored) and stored.readings == job.readings)
+            if run and is_current:
+                if job.issued:
+                    writer.issue(day, run)
+            else:
+                if run and run.record.redispatches:
+                    troubles += (
+                        f"{day} is planned anew from midnight, in place of its redispatch {run.record.run_id}.",
+                    )
+                run = self.steps.audit(self.steps.dispatch(job, self.progress))
+                self.steps.publish(writer, day, run)
+        return DayResult(case, store, day, run, is_current, troubles=(*troubles, *writer.troubles))
 
     def _fill_in(self, missed: list[date]) -> tuple[tuple[RunRecord, ...], tuple[str, ...]]:
         """A missed day that fails is reported, and costs no other day."""
@@ -116,7 +97,7 @@ class DayAhead:
             log.info(f"Filling in {day} first, which was missed.")
             try:
                 case = case or self._load()
-                result = self._publish(case, day, job_for(case, day), unattended=True)
+                result = self._publish(case, day, job_for(case, day), None, force=False, unattended=True)
                 filled_in.append(result.run.record)
                 troubles += result.troubles
             except (DispatchError, OSError) as error:
@@ -125,17 +106,17 @@ class DayAhead:
         return tuple(filled_in), tuple(troubles)
 
 
-def _start_of(writer: StoreWriter, day: date, *, unattended: bool) -> tuple[StoredState | None, tuple[str, ...]]:
-    """The end of the day before, or a word on why there is none. With nobody to ask, the night goes ahead."""
+def _start_of(writer: StoreWriter, day: date, *, unattended: bool) -> tuple[RunRecord | None, tuple[str, ...]]:
+    """The day before, or a word on why there is none. With nobody to ask, the night goes ahead."""
     untied = f"so {day} starts from the case's own state, and its midnight ramp is not checked."
     try:
-        end = end_of_day_before(writer, day)
+        before = day_before(writer, day)
     except DamagedError:
         if not unattended:
             raise
         return None, (f"{writer.store.latest(day - ONE_DAY)} is damaged, {untied}",)
-    follows_a_hole = end is None and any(stored < day for stored in writer.store.days())
-    return end, (f"{day - ONE_DAY} is not stored, {untied}",) if follows_a_hole else ()
+    follows_a_hole = before is None and any(stored < day for stored in writer.store.days())
+    return before, (f"{day - ONE_DAY} is not stored, {untied}",) if follows_a_hole else ()
 
 
 def missed_days(store: Store, day: date, most: int) -> list[date]:

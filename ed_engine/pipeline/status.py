@@ -1,6 +1,6 @@
 """Where each day of a store stands against today's inputs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
 from typing import Literal
@@ -12,8 +12,11 @@ from ed_engine.inputs.case.loaded import Case, check_days
 from ed_engine.inputs.settings import CaseSettings
 from ed_engine.model import InputError
 from ed_engine.model.horizon import ONE_DAY, days_between
-from ed_engine.pipeline.ingest import Ingested, fix_hydro, ingest_demand
-from ed_engine.store import DamagedError, RunRecord, Store, StoredState, StoreWriter
+from ed_engine.pipeline.ingest import assemble, ingest_demand
+from ed_engine.pipeline.metered import metered
+from ed_engine.pipeline.midnight import follow
+from ed_engine.pipeline.staleness import Staleness, staleness
+from ed_engine.store import DamagedError, RunRecord, Store, StoreWriter
 
 Standing = Literal["current", "stale", "missing", "damaged"]
 
@@ -32,12 +35,32 @@ class DayStatus:
     reserve_short_mwh: float = 0.0
     short: bool = False
     forecast: bool = False
+    alarming: bool = False  # in surplus, or short of load where that is not routine
+    warnings: tuple[str, ...] = ()
+    issued: bool = False  # its current revision
+    redispatched: bool = False
+    changed: tuple[str, ...] = ()  # the inputs that make it stale
 
     @classmethod
     def of(cls, day: date, record: RunRecord, state: Standing = "current", reason: str = "") -> "DayStatus":
-        energies = record.demand_mwh, record.unserved_mwh, record.surplus_mwh, record.reserve_short_mwh
-        is_forecast = record.demand_source == "forecast"
-        return cls(day, state, reason, record.run_id, record.cost, record.gap, *energies, record.is_short, is_forecast)
+        return cls(
+            day,
+            state,
+            reason,
+            record.run_id,
+            record.cost,
+            record.gap,
+            record.demand_mwh,
+            record.unserved_mwh,
+            record.surplus_mwh,
+            record.reserve_short_mwh,
+            short=record.is_short,
+            forecast=record.demand_source == "forecast",
+            alarming=record.is_alarming,
+            warnings=tuple(record.warnings),
+            issued=record.issued,
+            redispatched=bool(record.redispatches),
+        )
 
 
 def store_of(case: Case, folder: Path | str | None) -> Store:
@@ -58,38 +81,32 @@ def last_run_due(settings: CaseSettings, now: datetime) -> datetime:
 
 def day_statuses(case: Case, store: Store, first: date, last: date) -> list[DayStatus]:
     check_days(first, last)
-    statuses, end_before, knows_start = [], None, True
-    for day in days_between(first - ONE_DAY, last):
-        try:
-            run = store.read(day)
-        except DamagedError as damage:
-            statuses.append(DayStatus(day, "damaged", str(damage)))
-            end_before, knows_start = None, False
-            continue
-        if run is None or day < first:
-            statuses.append(DayStatus(day, "missing"))
-        elif wrong := store.wrong_copies(day, run):
-            statuses.append(DayStatus.of(day, run.record, "damaged", f"{wrong[0]} is damaged: it is not its revision."))
-        else:
-            reason = _why_stale(case, day, run.record, end_before if knows_start else run.record.starting_state)
-            statuses.append(DayStatus.of(day, run.record, "stale" if reason else "current", reason))
-        end_before, knows_start = run.record.end_state if run else None, True
-    return statuses[1:]
+    return [day_status(case, store, day) for day in days_between(first, last)]
 
 
-def _why_stale(case: Case, day: date, record: RunRecord, end_before: StoredState | None) -> str:
+def day_status(case: Case, store: Store, day: date) -> DayStatus:
+    try:
+        run = store.read(day)
+    except DamagedError as damage:
+        return DayStatus(day, "damaged", str(damage))
+    if run is None:
+        return DayStatus(day, "missing")
+    status = replace(DayStatus.of(day, run.record), issued=store.is_issued(day, run))
+    if wrong := store.wrong_copies(day, run):
+        return replace(status, state="damaged", reason=f"{wrong[0]} is damaged: it is not its revision.")
+    reason, changed = _staleness(case, store, day, run.record)
+    return replace(status, state="stale", reason=reason, changed=changed) if reason else status
+
+
+def _staleness(case: Case, store: Store, day: date, record: RunRecord) -> Staleness:
     try:
         ingested = ingest_demand(case, day)
-        job = fix_hydro(ingested).after(end_before)
+        job = assemble(ingested)
     except InputError as error:
-        return f"Its inputs can no longer be read: {error.problems[0]}"
-    if job.is_answered_by(record):
-        return ""
-    if job.fingerprint == record.fingerprint:
-        return "Its starting state has changed."
-    if record.demand_source == "forecast" and "forecast" not in job.demand_source:
-        return "Real demand has arrived in place of the forecast."
-    as_far_as_then = Ingested(case, day, ingested.profiles.head(max(record.intervals_solved, job.published)))
-    if fix_hydro(as_far_as_then).fingerprint == record.fingerprint:
-        return "The inputs now reach further into its lookahead."
-    return "Its inputs or settings have changed."
+        return Staleness(f"Its inputs can no longer be read: {error.problems[0]}")
+    try:
+        before = store.read(day - ONE_DAY)
+        job = metered(follow(case, job, before.record if before else None, store.read), record.readings)
+    except DamagedError:
+        job = job.after(record.starting_state)
+    return staleness(ingested, job, record)

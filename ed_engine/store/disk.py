@@ -1,22 +1,24 @@
 """Writing so that a crash or a power cut leaves either the old file or the new one."""
 
+import errno
 import os
 import sys
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ed_engine.store.errors import StoreError
 
-_WINDOWS_PATIENCE_S = 10.0
+WINDOWS_WAIT_S = 10.0
+_NOT_OFFERED = (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.ENOTTY)
 
 
 def write_synced(path: Path, content: bytes) -> None:
     with path.open("wb") as file:
         file.write(content)
         file.flush()
-        os.fsync(file.fileno())
+        _sync(file.fileno())
 
 
 def sync_folder(folder: Path) -> None:
@@ -24,13 +26,14 @@ def sync_folder(folder: Path) -> None:
     if sys.platform != "win32":
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            with _if_offered():  # some network drives sync only files, and their server keeps the names
+                _sync(descriptor)
         finally:
             os.close(descriptor)
 
 
-def move_into_place(source: Path, target: Path) -> None:
-    deadline = time.monotonic() + (_WINDOWS_PATIENCE_S if sys.platform == "win32" else 0.0)
+def move_into_place(source: Path, target: Path, wait_s: float = WINDOWS_WAIT_S) -> None:
+    deadline = time.monotonic() + (wait_s if sys.platform == "win32" else 0.0)
     while True:
         try:
             source.replace(target)
@@ -40,6 +43,13 @@ def move_into_place(source: Path, target: Path) -> None:
             if time.monotonic() >= deadline:
                 raise
             time.sleep(0.1)
+
+
+def names_in(folder: Path | str) -> list[str]:
+    try:
+        return os.listdir(folder)  # noqa: PTH208 - several times as quick over ten years of days
+    except (FileNotFoundError, NotADirectoryError):
+        return []
 
 
 def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
@@ -67,3 +77,22 @@ def explained(folder: Path) -> Iterator[None]:
             f"Cannot write to {error.filename or folder}: {error.strerror or error}. "
             "No file is left half written; mend that, and run the command again."
         ) from error
+
+
+def _sync(descriptor: int) -> None:
+    if sys.platform == "darwin":  # where fsync leaves the data in the drive's own cache
+        import fcntl
+
+        with suppress(OSError):  # not every file system offers it, and fsync reports a real fault
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
+@contextmanager
+def _if_offered() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _NOT_OFFERED:
+            raise

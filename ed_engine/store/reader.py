@@ -1,24 +1,23 @@
 """Reading a store. It takes no lock, because a committed revision never changes."""
 
-import json
 import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
+import pyarrow as pa
+
 from ed_engine.model import InputError
+from ed_engine.store.disk import names_in
 from ed_engine.store.errors import DamagedError
-from ed_engine.store.record import check_format
-from ed_engine.store.run import TABLES, Run
+from ed_engine.store.owner import Owner
+from ed_engine.store.run import Run
+from ed_engine.store.schemas import from_parquet
+from ed_engine.store.tables import LAYOUT, TABLES, widened
 
 _DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _RUN_ID = re.compile(r"\d{8}-(\d+)-[0-9a-f]+")
-
-
-def run_id(day: date, revision: int, fingerprint: str) -> str:
-    """Revisions are counted, not timed, so a clock that is set back cannot bring an old one back."""
-    return f"{day:%Y%m%d}-{revision:03d}-{fingerprint[:8]}"
 
 
 @dataclass(frozen=True)
@@ -38,69 +37,105 @@ class Store:
     def reports(self) -> Path:
         return self.root / "reports"
 
+    def owner(self) -> Owner | None:
+        """Without store.json, the stored runs still say whose they are."""
+        if self.owner_file.exists():
+            return Owner.read(self.owner_file)
+        for day in self.days():
+            with suppress(DamagedError):
+                if run := self.read(day):
+                    return Owner(run.record.case, run.record.timezone, format_version=run.record.format_version)
+        return None
+
     def check_owner(self, case_name: str, timezone: str) -> None:
         if self.root.exists() and not self.root.is_dir():
             raise InputError(f"{self.root} is a file, and a store is a folder. Choose another --out.")
-        if (owner := self._owner()) is None:
-            return
-        owner_name, owner_zone = owner
-        if (owner_name, owner_zone) != (case_name, timezone):
+        if (owner := self.owner()) and (owner.case, owner.timezone) != (case_name, timezone):
             raise InputError(
-                f'The store {self.root} belongs to the case "{owner_name}" in {owner_zone}, and this is '
+                f'The store {self.root} belongs to the case "{owner.case}" in {owner.timezone}, and this is '
                 f'"{case_name}" in {timezone}. Give it a store of its own with --out.'
             )
 
     def days(self) -> list[date]:
         """Every day that has a committed revision, in order."""
-        days = (date.fromisoformat(name) for name in _names_in(self.root / "runs") if _DAY.fullmatch(name))
-        return sorted(day for day in days if self._revisions(day))
+        return list(self.run_ids())
+
+    def run_ids(self) -> dict[date, str]:
+        """Of each day's current revision, in order."""
+        runs = self.root / "runs"
+        found = {name: _run_ids_in(f"{runs}/{name}") for name in sorted(names_in(runs)) if _DAY.fullmatch(name)}
+        return {date.fromisoformat(name): run_ids[-1] for name, run_ids in found.items() if run_ids}
+
+    def revisions(self, day: date) -> list[Path]:
+        """Their folders, oldest first."""
+        folder = self.revisions_folder(day)
+        return [folder / name for name in _run_ids_in(folder)]
 
     def latest(self, day: date) -> Path | None:
         """The folder of the day's current revision."""
-        revisions = self._revisions(day)
-        return self.revisions_folder(day) / revisions[max(revisions)] if revisions else None
+        revisions = self.revisions(day)
+        return revisions[-1] if revisions else None
 
     def next_revision(self, day: date) -> int:
-        return max(self._revisions(day), default=0) + 1
+        return max(map(_number_of, _run_ids_in(self.revisions_folder(day))), default=0) + 1
 
     def read(self, day: date) -> Run | None:
         """The current revision, checked against its checksums; None if the day is not stored."""
         folder = self.latest(day)
         return Run.read(folder) if folder else None
 
+    def issues(self, day: date) -> list[Path]:
+        """The revisions that were issued, oldest first."""
+        return [self.revisions_folder(day) / name for name in _run_ids_in(self.issues_folder(day))]
+
+    def is_issued(self, day: date, run: Run) -> bool:
+        return run.record.issued or (self.issues_folder(day) / run.record.run_id).exists()
+
+    def last_issued(self, day: date) -> Run | None:
+        issues = self.issues(day)
+        return Run.read(issues[-1]) if issues else None
+
+    def plan_behind(self, run: Run) -> Run | None:
+        """The day-ahead plan that a redispatched run revised."""
+        if not (run.record.redispatches and run.record.day):
+            return None
+        revised = Run.read(self.root / "runs" / run.record.day / run.record.redispatches[0].revises)
+        return self.plan_behind(revised) or revised
+
     def wrong_copies(self, day: date, run: Run) -> list[Path]:
-        """The files under schedule/ and intervals/ that are not this run's tables."""
-        copies = {self.copy_of(table, day): run.parquet[table] for table in TABLES}
-        return [path for path, content in copies.items() if not path.is_file() or path.read_bytes() != content]
+        """The day's current tables that are not this run's, or should not be there."""
+        return [path for table in TABLES if not _is_copy(path := self.copy_of(table, day), table, run)]
 
     def revisions_folder(self, day: date) -> Path:
         return self.root / "runs" / day.isoformat()
 
+    def issues_folder(self, day: date) -> Path:
+        """It holds an empty file named for each revision that was issued."""
+        return self.root / "issued" / day.isoformat()
+
+    def instructions(self, day: date) -> Path:
+        return self.root / "instructions" / day.isoformat()
+
     def copy_of(self, table: str, day: date) -> Path:
-        return self.root / table / f"date={day}" / "part-0.parquet"
-
-    def _owner(self) -> tuple[str, str] | None:
-        """The case's name and zone. Without store.json, the stored runs still say whose they are."""
-        if self.owner_file.exists():
-            try:
-                owner = json.loads(self.owner_file.read_bytes())
-                check_format(owner["format_version"], self.owner_file)
-                return owner["case"], owner["timezone"]
-            except (ValueError, KeyError, TypeError):
-                raise DamagedError(f"{self.owner_file} is damaged. Delete it; the next run writes it again.") from None
-        for day in self.days():
-            with suppress(DamagedError):
-                if run := self.read(day):
-                    return run.record.case, run.record.timezone
-        return None
-
-    def _revisions(self, day: date) -> dict[int, str]:
-        matches = map(_RUN_ID.fullmatch, _names_in(self.revisions_folder(day)))
-        return {int(match[1]): match[0] for match in matches if match}
+        return self.root / f"{table}/date={day}/part-0.parquet"
 
 
-def _names_in(folder: Path) -> list[str]:
+def _run_ids_in(folder: Path | str) -> list[str]:
+    return sorted(filter(_RUN_ID.fullmatch, names_in(folder)), key=_number_of)
+
+
+def _number_of(run_id: str) -> int:
+    return int(run_id.split("-")[1])
+
+
+def _is_copy(path: Path, table: str, run: Run) -> bool:
+    content = path.read_bytes() if path.is_file() else None
+    if content == run.parquet.get(table):
+        return True
+    if content is None or run.record.layout == LAYOUT:
+        return False
+    # A copy that was widened is compared by its values, since another version of Arrow would write other bytes.
     try:
-        return [path.name for path in folder.iterdir()]
-    except (FileNotFoundError, NotADirectoryError):
-        return []
+        return bool(widened(table, from_parquet(content)).equals(run.table(table)))
+    except (pa.ArrowException, OSError, ValueError, KeyError):
+        return False

@@ -2,61 +2,29 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
+from datetime import date
 from typing import Any
 
-import numpy as np
-
-from ed_engine.model import InputError, State
+from ed_engine.model import InputError
 from ed_engine.store.schemas import FORMAT_VERSION
-
-SAME_STATE_MW = 1e-6
+from ed_engine.store.state import Readings, StoredState
 
 
 @dataclass(frozen=True)
-class StoredState:
-    """By unit name, so that it survives a fleet that is reordered, or gains or loses a unit."""
+class Replanning:
+    """A redispatch. The intervals before it stand as they were issued."""
 
-    source: str  # day_before, initial_mw, or none where the case gives no initial_mw; "schedule" for an end state
-    output_mw: dict[str, float | None]
-    off: list[str]
-    hours_in_state: dict[str, float]  # only where it still matters to a rule
-
-    @classmethod
-    def of(cls, state: State, names: Sequence[str], source: str) -> "StoredState":
-        output_mw = [None if mw != mw else mw for mw in state.output_mw.tolist()]
-        recent = np.flatnonzero(np.isfinite(state.hours_in_state)).tolist()
-        return cls(
-            source,
-            dict(zip(names, output_mw, strict=True)),
-            [names[unit] for unit in np.flatnonzero(~state.online).tolist()],
-            {names[unit]: float(state.hours_in_state[unit]) for unit in recent},
-        )
-
-    def for_units(self, names: Sequence[str], otherwise: State) -> State:
-        """A unit that was not in the fleet then takes its state from `otherwise`."""
-        is_known, off = np.array([name in self.output_mw for name in names]), set(self.off)
-        output_mw = np.array([self.output_mw.get(name) for name in names], dtype=np.float64)
-        hours = [self.hours_in_state.get(name, np.inf) for name in names]
-        return State(
-            np.where(is_known, output_mw, otherwise.output_mw),
-            np.where(is_known, [name not in off for name in names], otherwise.online),
-            np.where(is_known, hours, otherwise.hours_in_state),
-        )
-
-    def matches(self, state: State, names: Sequence[str]) -> bool:
-        own = self.for_units(names, state)
-        apart_mw = np.abs(own.output_mw - state.output_mw)
-        return bool(
-            (own.online == state.online).all()
-            and ((apart_mw <= SAME_STATE_MW) | (np.isnan(own.output_mw) & np.isnan(state.output_mw))).all()
-            and (own.hours_in_state == state.hours_in_state).all()
-        )
+    at: str
+    interval: int  # the first of the day that was planned again
+    starting_state: StoredState
+    revises: str  # a run_id
 
 
 @dataclass(frozen=True)
 class RunRecord:
+    """A field that is added has a default, which older revisions take."""
+
     run_id: str
     case: str
     day: str | None  # None for a horizon that is not a day of a store
@@ -83,11 +51,25 @@ class RunRecord:
     end_state: StoredState
     versions: dict[str, str]
     timings: dict[str, float]
-    sha256: dict[str, str]  # of the two tables
+    sha256: dict[str, str]  # of each table that the run has
+    format_version: int = FORMAT_VERSION
+    layout: str = ""  # which columns its tables have
+    inputs: dict[str, str] = field(default_factory=dict)  # a digest of each
+    warnings: list[str] = field(default_factory=list)  # the findings that need attention
+    remarks: list[str] = field(default_factory=list)  # the findings that no table shows
+    shortage_is_routine: bool = False
+    outages_passed_over: int = 0
+    issued: bool = False  # as it was published. The store knows of one that was issued later
+    readings: Readings | None = None  # that the day started from
+    redispatches: list[Replanning] = field(default_factory=list)
 
     @property
     def is_unbalanced(self) -> bool:
         return self.unserved_mwh > 0 or self.surplus_mwh > 0
+
+    @property
+    def is_alarming(self) -> bool:
+        return (self.unserved_mwh > 0 and not self.shortage_is_routine) or self.surplus_mwh > 0
 
     @property
     def is_short(self) -> bool:
@@ -95,22 +77,28 @@ class RunRecord:
 
     def to_json(self) -> bytes:
         """One key to a line, closed by a checksum of them all."""
-        keys: dict[str, Any] = {"format_version": FORMAT_VERSION, **vars(self)}
-        for name in ("starting_state", "end_state"):
-            keys[name] = vars(keys[name])
-        lines = _lines(keys)
+        lines = _lines({"format_version": self.format_version, **vars(self)})
         return f'{{\n{lines},\n  "checksum": "{digest(lines.encode())}"\n}}\n'.encode()
 
     @classmethod
     def from_json(cls, content: bytes) -> "RunRecord":
         """Raises ValueError unless the content is what was written."""
         keys = json.loads(content)
-        if not isinstance(keys, dict) or keys.pop("checksum", None) != digest(_lines(keys).encode()):
+        if not isinstance(keys, dict) or not _is_sealed(content, keys):
             raise ValueError("its checksum does not match")
         check_format(keys["format_version"], "run.json")
-        for name in ("starting_state", "end_state"):
-            keys[name] = StoredState(**keys[name])
-        return cls(**{field.name: keys[field.name] for field in fields(cls)})
+        for holder in (keys, *keys.get("redispatches", ())):
+            for name in holder.keys() & {"starting_state", "end_state"}:
+                holder[name] = _known(StoredState, holder[name])
+        keys["redispatches"] = [_known(Replanning, each) for each in keys.get("redispatches", ())]
+        keys["readings"] = _known(Readings, keys["readings"]) if keys.get("readings") else None
+        record: RunRecord = _known(cls, keys)
+        return record
+
+
+def run_id(day: date, revision: int, fingerprint: str) -> str:
+    """Revisions are counted, not timed, so a clock that is set back cannot bring an old one back."""
+    return f"{day:%Y%m%d}-{revision:03d}-{fingerprint[:8]}"
 
 
 def check_format(version: int, file: object) -> None:
@@ -122,5 +110,19 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
+def _is_sealed(content: bytes, keys: dict[str, Any]) -> bool:
+    """The bytes as they lie are tried first. Other white space, such as Windows' line ends, is no damage."""
+    checksum = str(keys.pop("checksum", None))
+    return checksum == digest(content[2 : content.rfind(b',\n  "checksum"')]) or checksum == digest(
+        _lines(keys).encode()
+    )
+
+
+def _known(kind: Any, keys: dict[str, Any]) -> Any:
+    """A key from a later release is passed over."""
+    return kind(**{each.name: keys[each.name] for each in fields(kind) if each.name in keys})
+
+
 def _lines(keys: dict[str, Any]) -> str:
-    return ",\n".join(f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in keys.items())
+    encode = json.JSONEncoder(allow_nan=False, default=vars).encode
+    return ",\n".join(f"  {encode(key)}: {encode(value)}" for key, value in keys.items())

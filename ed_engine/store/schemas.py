@@ -1,77 +1,57 @@
-"""The columns of the two tables of a run. docs/outputs.md says what each means."""
+"""Columns, and writing them as Parquet. docs/outputs.md says what each column means."""
 
-from collections.abc import Mapping
-from functools import cache
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
-def _number(name: str, *, nullable: bool = False) -> pa.Field:
-    return pa.field(name, pa.float64(), nullable)
+class Column(NamedTuple):
+    name: str
+    type: pa.DataType
+    nullable: bool
+    otherwise: float | None = None  # its value where its rule is not used, and in revisions older than the column
 
 
-def _text(name: str, *, nullable: bool = False) -> pa.Field:
-    return pa.field(name, pa.string(), nullable)
+class Labels(NamedTuple):
+    """Text that is chosen by index, which is far quicker than a string for each row. "" and −1 stand for null."""
+
+    choices: Sequence[str]
+    chosen: Any
+
+    def to_arrow(self) -> pa.Array:
+        chosen = np.ravel(self.chosen)
+        choices = pa.array([*(choice or None for choice in self.choices), None], pa.string())
+        return choices.take(np.where(chosen < 0, len(self.choices), chosen))
 
 
-def _start(timezone: str) -> pa.Field:
-    return pa.field("start", pa.timestamp("us", timezone), nullable=False)
+def number(name: str, *, nullable: bool = False, otherwise: float | None = None) -> Column:
+    return Column(name, pa.float64(), nullable, otherwise)
 
 
-@cache
-def schedule_schema(timezone: str) -> pa.Schema:
-    return pa.schema(
-        [
-            _start(timezone),
-            _number("hours"),
-            _text("unit"),
-            _text("kind"),
-            _number("output_mw"),
-            _number("cost"),
-            _text("binding"),
-            _text("run_id"),
-            pa.field("online", pa.bool_(), nullable=False),
-            _number("available_mw"),
-            _number("capacity_mw", nullable=True),
-            _number("reserve_mw"),
-            _number("start_cost"),
-            _number("capacity_value", nullable=True),
-            _number("ramp_value", nullable=True),
-            _number("water_value", nullable=True),
-        ]
-    )
+def text(name: str, *, nullable: bool = False) -> Column:
+    return Column(name, pa.string(), nullable)
 
 
-@cache
-def intervals_schema(timezone: str) -> pa.Schema:
-    powers = ("demand_mw", "thermal_mw", "hydro_mw", "loss_mw", "unserved_mw", "surplus_mw")
-    options = ("renewable_mw", "curtailed_mw", "reserve_required_mw", "reserve_mw", "reserve_short_mw", "start_cost")
-    return pa.schema(
-        [
-            _start(timezone),
-            *map(_number, ("hours", *powers, "cost", "price")),
-            _text("run_id"),
-            *map(_number, options),
-            _number("reserve_price", nullable=True),
-            _text("demand_source"),
-            _text("cause", nullable=True),
-            _text("cause_detail", nullable=True),
-        ]
-    )
+def flag(name: str) -> Column:
+    return Column(name, pa.bool_(), nullable=False)
 
 
-def to_parquet(columns: Mapping[str, Any], schema: pa.Schema) -> bytes:
+def to_table(columns: Mapping[str, Any], schema: pa.Schema) -> pa.Table:
     """Refuses a column that is absent, extra, of another type, or NaN where the schema allows no null."""
-    if set(columns) != set(schema.names):
-        raise ValueError(f"These columns do not match the schema: {sorted(set(columns) ^ set(schema.names))}")
-    arrays = [_array(columns[field.name], field) for field in schema]
+    if unmatched := columns.keys() ^ set(schema.names):
+        raise ValueError(f"These columns do not match the schema: {sorted(unmatched)}")
+    return pa.Table.from_arrays([_array(columns[field.name], field) for field in schema], schema=schema)
+
+
+def to_parquet(table: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
-    repeating = [field.name for field in schema if field.type == pa.string()]
-    pq.write_table(pa.table(arrays, schema=schema), sink, use_dictionary=repeating, write_statistics=["start"])
+    repeating = [field.name for field in table.schema if field.type == pa.string()]
+    pq.write_table(table, sink, use_dictionary=repeating, write_statistics=["start"])
     return bytes(sink.getvalue())
 
 
@@ -80,7 +60,12 @@ def from_parquet(content: bytes) -> pa.Table:
 
 
 def _array(values: Any, field: pa.Field) -> pa.Array:
-    array = values if isinstance(values, pa.Array) else pa.array(values, field.type, from_pandas=True)
+    if isinstance(values, Labels):
+        values = values.to_arrow()
+    elif isinstance(values, np.ndarray):
+        values = values.ravel()
+    is_arrow = isinstance(values, pa.Array | pa.ChunkedArray)
+    array = values if is_arrow else pa.array(values, field.type, from_pandas=True)
     if array.type != field.type or (array.null_count and not field.nullable):
         raise ValueError(f"The column {field.name} must be {field.type}{'' if field.nullable else ' with no gaps'}.")
     return array

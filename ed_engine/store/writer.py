@@ -1,26 +1,33 @@
 """Publishing into a store.
 
-A run is written under .staging/DAY/, synced, and renamed into runs/: that is the commit. Its two tables then replace
-the day's current copies. The staging folder goes last, so one that is left over names a day to finish.
+A run is written under .staging/DAY/, synced, and renamed into runs/: that is the commit. The files that follow from it
+then replace the day's own. The staging folder goes last, so one that is left over names a day to finish.
 """
 
-import json
 import logging
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
-from ed_engine.store.disk import explained, move_into_place, sync_folder, write_synced
+from ed_engine.store import derived
+from ed_engine.store.derived import Contents, Drafts
+from ed_engine.store.disk import explained, move_into_place, names_in, sync_folder, write_synced
 from ed_engine.store.errors import DamagedError, StoreError
+from ed_engine.store.lock import locked
+from ed_engine.store.migration import days_to_widen, widened_copies
+from ed_engine.store.owner import Owner, path_from
 from ed_engine.store.reader import Store
-from ed_engine.store.run import TABLES, Run
+from ed_engine.store.run import Run
 from ed_engine.store.schemas import FORMAT_VERSION
+from ed_engine.store.tables import LAYOUT
 
 LOCK_WAIT_S = 30.0
+READER_WAIT_S = 5.0
+_ALWAYS_THERE = ("schedule", "intervals")
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +38,7 @@ class StoreWriter:
     def __init__(self, store: Store) -> None:
         self.store = store
         self._staging = store.root / ".staging"
+        self._unfinished: dict[date, list[Path]] = {}  # the days that are unfinished, and the files in the way
 
     @classmethod
     @contextmanager
@@ -39,12 +47,14 @@ class StoreWriter:
         store.check_owner(case_name, timezone)
         with explained(store.root):
             store.root.mkdir(parents=True, exist_ok=True)
-            lock = _locked(store, wait_s)
+            lock = locked(store.root, wait_s)
         try:
             writer = cls(store)
             with explained(store.root):
+                writer._unfinished = {day: [] for day in writer._unfinished_days()}
                 writer._claim(case_name, timezone)
-                writer._recover()
+                for day in list(writer._unfinished):
+                    writer._finish(day)
             yield writer
         finally:
             lock.release()
@@ -53,93 +63,142 @@ class StoreWriter:
     def tidy(cls, store: Store, case_name: str, timezone: str) -> None:
         """For commands that only read: finish after a crash if the store is free and writable, else leave it."""
         store.check_owner(case_name, timezone)
-        if cls(store)._unfinished_days():
+        owner = store.owner()
+        is_half_widened = owner and owner.format_version == FORMAT_VERSION and not owner.layout
+        if is_half_widened or cls(store)._unfinished_days():
             with suppress(StoreError), cls.open(store, case_name, timezone, wait_s=0):
                 pass
 
-    def publish(self, day: date, run: Run) -> None:
-        staged, revisions = self._staging / day.isoformat(), self.store.revisions_folder(day)
+    @property
+    def troubles(self) -> tuple[str, ...]:
+        return tuple(
+            f"{path} is out of date, because it cannot be replaced: another program may have it open. "
+            "Close it, and the next command replaces it."
+            for paths in self._unfinished.values()
+            for path in paths
+        )
+
+    def belong_to(self, case_file: Path) -> None:
         with explained(self.store.root):
-            try:
-                (staged / "run").mkdir(parents=True)
+            owner = Owner.read(self.store.owner_file)
+            self._write_owner(replace(owner, case_file=path_from(self.store.root, case_file)))
+
+    def publish(self, day: date, run: Run) -> None:
+        """A run whose record says so is issued by the same commit."""
+        revisions, contents = self.store.revisions_folder(day), derived.copies(self.store, day, run)
+        if run.record.issued:
+            contents = {self._mark_of(day, run): b""} | contents | derived.instructions(self.store, day, run)
+        with explained(self.store.root):
+            with self._staged(day) as staged:
+                (staged / "run").mkdir()
                 for name, content in run.files().items():
                     write_synced(staged / "run" / name, content)
                 sync_folder(staged / "run")
-                # The copies are written before the commit too, so that a full disk stops all of it or none.
-                self._stage_copies(staged, day, run)
+                # These are written before the commit too, so that a full disk stops all of it or none.
+                drafts = Drafts.written(staged, contents)
                 revisions.mkdir(exist_ok=True)
                 sync_folder(revisions.parent)
+                if run.record.issued:
+                    sync_folder(self._staging)  # nothing else would tell, after a power cut, that sheets are owed
                 move_into_place(staged / "run", revisions / run.record.run_id)
-            except OSError:
-                shutil.rmtree(staged, ignore_errors=True)
-                raise
             sync_folder(revisions)
-            self._install_copies(staged, day)
+            self._install(day, drafts)
+
+    def issue(self, day: date, run: Run) -> None:
+        """Issue the current revision as it stands, or restore its instructions. Its mark is the commit."""
+        mark = self._mark_of(day, run)
+        with explained(self.store.root):
+            if contents := derived.differing({mark: b""} | derived.instructions(self.store, day, run)):
+                with self._staged(day) as staged:
+                    drafts = Drafts.written(staged, contents)
+                    sync_folder(self._staging)
+                self._install(day, drafts)
+                sync_folder(mark.parent)
 
     def mend_copies(self, day: date, run: Run) -> None:
         """Restore current copies that have been damaged or deleted from their revision, which is whole."""
-        if wrong := self.store.wrong_copies(day, run):
+        if day not in self._unfinished and (wrong := self.store.wrong_copies(day, run)):
             with explained(self.store.root):
-                self._rewrite_copies(day, run)
+                self._replace(day, derived.copies(self.store, day, run))
             for path in wrong:
                 log.warning(f"{path} was damaged or missing, and is restored from revision {run.record.run_id}.")
 
     def _claim(self, case_name: str, timezone: str) -> None:
         self.store.check_owner(case_name, timezone)  # again, now that no other writer can be claiming it
-        for name in (self._staging.name, "runs", *TABLES):
+        for name in (self._staging.name, "runs", *_ALWAYS_THERE):
             (self.store.root / name).mkdir(exist_ok=True)
-        if not self.store.owner_file.exists():
-            owner = {"format_version": FORMAT_VERSION, "case": case_name, "timezone": timezone}
-            write_synced(self._staging / "store.json", f"{json.dumps(owner, indent=2)}\n".encode())
+        owner = replace(self.store.owner() or Owner(case_name, timezone), format_version=FORMAT_VERSION)
+        if owner.layout != LAYOUT and (days := days_to_widen(self.store)):
+            self._write_owner(replace(owner, layout=""))  # first, so that an older release leaves the store alone
+            log.info(f"Bringing the current tables of {self.store.root} up to date with this release's columns.")
+            for day in days:
+                self._replace(day, widened_copies(self.store, day))
+        self._write_owner(replace(owner, layout=LAYOUT))
+
+    def _write_owner(self, owner: Owner) -> None:
+        if derived.differing({self.store.owner_file: owner.to_json()}):
+            write_synced(self._staging / "store.json", owner.to_json())
             move_into_place(self._staging / "store.json", self.store.owner_file)
             sync_folder(self.store.root)
 
-    def _recover(self) -> None:
-        for day in self._unfinished_days():
-            run = None
-            with suppress(DamagedError):  # reported by whichever command needs that day
-                run = self.store.read(day)
-            if run and self.store.wrong_copies(day, run):
-                self._rewrite_copies(day, run)
-                log.info(f"Finished publishing {day}, which an earlier command had left undone.")
-            shutil.rmtree(self._staging / day.isoformat(), ignore_errors=True)
-
     def _unfinished_days(self) -> list[date]:
         """Those with a staging folder, and those whose copy is gone, as after a power cut."""
-        staged = {date.fromisoformat(path.name) for path in self._staging.glob("????-??-??")}
-        uncopied = {day for day in self.store.days() for table in TABLES if not self.store.copy_of(table, day).exists()}
-        return sorted(staged | uncopied)
+        root, days = self.store.root, {path.name for path in self._staging.glob("????-??-??")}
+        for name in names_in(root / "runs"):
+            is_copied = all(os.access(f"{root}/{table}/date={name}/part-0.parquet", os.F_OK) for table in _ALWAYS_THERE)
+            if not is_copied and names_in(root / "runs" / name):
+                days.add(name)
+        return sorted(filter(None, map(_day_named, days)))
 
-    def _rewrite_copies(self, day: date, run: Run) -> None:
+    def _finish(self, day: date) -> None:
+        """Bring all that follows from the day's revisions into line with them."""
+        contents = widened_copies(self.store, day)
+        with suppress(DamagedError):  # reported by whichever command needs that day
+            current = self.store.read(day)
+            if run := current if current and current.record.issued else self.store.last_issued(day):
+                contents |= derived.differing(
+                    {self._mark_of(day, run): b""} | derived.instructions(self.store, day, run)
+                )
+        with self._staged(day) as staged:
+            drafts = Drafts.written(staged, contents)
+        self._unfinished[day] = drafts.install(wait_s=0)
+        if not self._unfinished[day]:
+            del self._unfinished[day]
+            shutil.rmtree(staged)
+            if contents:
+                log.info(f"Finished publishing {day}, which an earlier command had left undone.")
+
+    def _replace(self, day: date, contents: Contents) -> None:
+        if contents:
+            with self._staged(day) as staged:
+                drafts = Drafts.written(staged, contents)
+            self._install(day, drafts)
+
+    def _install(self, day: date, drafts: Drafts) -> None:
+        if drafts.install(READER_WAIT_S) or day in self._unfinished:
+            self._finish(day)
+        else:
+            shutil.rmtree(self._staging / day.isoformat())
+
+    @contextmanager
+    def _staged(self, day: date) -> Iterator[Path]:
+        """After a failure the folder is removed, unless it was there to say that the day is unfinished."""
         staged = self._staging / day.isoformat()
+        was_unfinished = staged.exists()
         staged.mkdir(exist_ok=True)
-        self._stage_copies(staged, day, run)
-        self._install_copies(staged, day)
-
-    def _stage_copies(self, staged: Path, day: date, run: Run) -> None:
-        for table in TABLES:
-            write_synced(staged / table, run.parquet[table])
-            self.store.copy_of(table, day).parent.mkdir(exist_ok=True)
-
-    def _install_copies(self, staged: Path, day: date) -> None:
-        for table in TABLES:
-            move_into_place(staged / table, self.store.copy_of(table, day))
-        shutil.rmtree(staged)
-
-
-def _locked(store: Store, wait_s: float) -> FileLock:
-    """The operating system's lock, which ends with its process however that ends."""
-    lock = FileLock(store.root / "writer.lock", thread_local=False)
-    try:
+        shutil.rmtree(staged / "run", ignore_errors=True)
         try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            if wait_s:
-                log.info(f"Another command is writing to {store.root}; waiting up to {wait_s:g} s for it.")
-            lock.acquire(timeout=wait_s)
-    except Timeout:
-        raise StoreError(
-            f"Another ed-engine command is writing to {store.root}, and a store takes one writer at a time. "
-            "Run this again when it has finished."
-        ) from None
-    return lock
+            yield staged
+        except OSError:
+            shutil.rmtree(staged / "run" if was_unfinished else staged, ignore_errors=True)
+            raise
+
+    def _mark_of(self, day: date, run: Run) -> Path:
+        return self.store.issues_folder(day) / run.record.run_id
+
+
+def _day_named(name: str) -> date | None:
+    try:
+        return date.fromisoformat(name)
+    except ValueError:
+        return None

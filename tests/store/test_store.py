@@ -6,7 +6,7 @@ import pyarrow as pa
 import pytest
 
 from ed_engine.store import Store
-from ed_engine.store.schemas import to_parquet
+from ed_engine.store.schemas import to_table
 from tests.case_files import day, outputs_mw, stored, write_case
 
 
@@ -25,14 +25,14 @@ def test_starts_are_zone_aware_and_the_record_matches_the_tables(tmp_path, comma
     record = json.loads(record_file.read_text())
     assert intervals["start"].iloc[0].isoformat() == "2025-01-06T00:00:00+05:30"
     assert record["cost"] == pytest.approx(24 * (800 + 64)) == intervals["cost"].sum()
-    assert (record["format_version"], record["status"]) == (1, "optimal")
+    assert (record["format_version"], record["status"]) == (2, "optimal")
     assert set(intervals["run_id"]) == {record["run_id"]} == {record_file.parent.name}
 
 
 @pytest.mark.parametrize("columns", [{}, {"mw": [1.0], "extra": [1.0]}, {"mw": [float("nan")]}, {"mw": pa.array([1])}])
 def test_a_table_that_does_not_fit_its_schema_is_not_written(columns):
     with pytest.raises(ValueError, match="column"):
-        to_parquet(columns, pa.schema([pa.field("mw", pa.float64(), nullable=False)]))
+        to_table(columns, pa.schema([pa.field("mw", pa.float64(), nullable=False)]))
 
 
 @pytest.mark.parametrize("has_owner_file", [True, False])
@@ -47,7 +47,7 @@ def test_a_store_belongs_to_one_case(case_file, command, has_owner_file):
 
 def test_a_store_from_a_later_release_is_left_alone(case_file, command):
     owner_file = case_file.parent / "out" / "store.json"
-    owner_file.write_text(owner_file.read_text().replace(": 1,", ": 99,"))
+    owner_file.write_text(owner_file.read_text().replace(": 2,", ": 99,"))
     done = command("run", "-c", case_file, "--date", day(3))
     assert done.code == 2
     assert "Upgrade" in done.err

@@ -6,23 +6,27 @@ through the days in order, and solves again each draft whose guess was wrong. So
 
 import logging
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date
 
 from ed_engine.inputs.case.loaded import Case
 from ed_engine.inputs.describe import warnings_of
 from ed_engine.model import Progress
-from ed_engine.model.horizon import DAY_S, ONE_DAY, days_between
-from ed_engine.pipeline.backfill.block import Drafts, Order
+from ed_engine.model.horizon import DAY_S, days_between
+from ed_engine.pipeline.backfill.block import Drafts
+from ed_engine.pipeline.backfill.orders import Orders
 from ed_engine.pipeline.backfill.workers import Workers
 from ed_engine.pipeline.dispatch import audit_run, dispatch
 from ed_engine.pipeline.ingest import job_for
 from ed_engine.pipeline.job import Job
+from ed_engine.pipeline.metered import metered
+from ed_engine.pipeline.midnight import follow
 from ed_engine.pipeline.status import DayStatus
-from ed_engine.pipeline.stored import end_of_day_before, whole_run
+from ed_engine.pipeline.stored import day_before, whole_run, writer_for
 from ed_engine.solvers.support import refuse_unsupported
-from ed_engine.store import RunRecord, Store, StoreWriter
+from ed_engine.store import DamagedError, Run, RunRecord, Store, StoreWriter
 
 _LONGEST_BLOCK_DAYS = 28
 _CLOSING_BLOCK_DAYS = 10
@@ -32,13 +36,16 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class DayRange:
     jobs: dict[date, Job]
-    stored: dict[date, RunRecord]
+    stored: dict[date, Run]
     drafts: Callable[[], Drafts] = dict
 
     def __str__(self) -> str:
         return f"{min(self.jobs)} to {max(self.jobs)}"
+
+
+Block = DayRange
 
 
 @dataclass
@@ -47,71 +54,88 @@ class BackfillResult:
     store: Store
     days: list[DayStatus] = field(default_factory=list)
     solved: list[date] = field(default_factory=list)
+    reused: list[date] = field(default_factory=list)  # copied from another store
+    kept: list[date] = field(default_factory=list)  # stale, and left as they were issued
     findings: list[str] = field(default_factory=list)  # the first of each day that has any
 
 
+@dataclass(eq=False)
 class Walk:
     """Carries the true state from one day to the next."""
 
-    def __init__(
-        self,
-        case: Case,
-        writer: StoreWriter,
-        first: date,
-        *,
-        force: bool,
-        on_day: Callable[[date], None] | None,
-        progress: Progress | None,
-    ) -> None:
-        self.result = BackfillResult(case, writer.store)
-        self._case, self._writer, self._force = case, writer, force
-        self._on_day, self._progress = on_day, progress
-        self._end = self._end_before_first = end_of_day_before(writer, first)
-        self._last_planned: tuple[Job, RunRecord | None] | None = None
+    case: Case
+    writer: StoreWriter
+    before: RunRecord | None
+    force: bool
+    reuse: Sequence[Store]
+    on_day: Callable[[date], None] | None
+    progress: Progress | None
 
-    def plan(self, days: list[date], workers: Workers | None) -> Block:
-        store, jobs, stored = self._writer.store, {}, {}
+    def __post_init__(self) -> None:
+        self.result = BackfillResult(self.case, self.writer.store)
+        self._orders = Orders(self.before.end_state if self.before else None)
+        self._before_is_current = False
+
+    def plan(self, days: list[date], workers: Workers | None) -> DayRange:
+        store, jobs, stored = self.writer.store, {}, {}
         for day in days:
-            jobs[day] = replace(job_for(self._case, day), revision=store.next_revision(day))
-            if (run := whole_run(self._writer, day)) and not self._force:
-                stored[day] = run.record
-        block = Block(jobs, stored)
-        orders = self._orders(block) if workers else []
-        return replace(block, drafts=workers.submit(orders)) if workers and orders else block
+            jobs[day] = replace(job_for(self.case, day), revision=store.next_revision(day))
+            if (run := whole_run(self.writer, day)) and not self.force:
+                stored[day] = run
+        planned = DayRange(jobs, stored)
+        if workers and (orders := self._orders.of(jobs, lambda day: self._likely(jobs[day], day, stored.get(day)))):
+            return replace(planned, drafts=workers.submit(orders))
+        return planned
 
-    def settle(self, block: Block) -> None:
-        drafts = block.drafts()
-        for day, planned in block.jobs.items():
-            job, record = planned.after(self._end), block.stored.get(day)
-            if not (record and job.is_answered_by(record)):
-                run = drafts.pop(day, None)
-                if not (run and job.is_answered_by(run.record)):
-                    run = audit_run(dispatch(job, self._progress))
-                self._writer.publish(day, run)
-                record = run.record
-                self.result.solved.append(day)
-            self._end = record.end_state
-            self.result.days.append(DayStatus.of(day, record))
-            self.result.findings += record.findings[:1]
-            if self._on_day:
-                self._on_day(day)
+    def settle(self, days: DayRange) -> None:
+        drafts, store = days.drafts(), self.writer.store
+        drafted, used = len(drafts), 0
+        for day, planned in days.jobs.items():
+            run = days.stored.get(day)
+            job = follow(self.case, planned, self.before, store.read, is_current=self._before_is_current)
+            job = metered(job, run.record.readings if run else None)
+            is_current = bool(run and job.is_answered_by(run.record))
+            if run and not is_current and self._is_kept(day, run):
+                self.result.kept.append(day)
+            elif run is None or not is_current:
+                run, is_current = self._new_run(job, day, draft := drafts.pop(day, None)), True
+                used += run is draft
+                self.writer.publish(day, run)
+            self.before, self._before_is_current = run.record, is_current
+            status = DayStatus.of(day, run.record, *(() if is_current else ("stale", "It is kept as it was issued.")))
+            self.result.days.append(replace(status, issued=store.is_issued(day, run)))
+            self.result.findings += run.record.findings[:1]
+            if self.on_day:
+                self.on_day(day)
+        self._orders.learn(drafted, used)
 
-    def _orders(self, block: Block) -> list[Order]:
-        """The days whose inputs have changed. One that only starts elsewhere is found, and solved, by the walk."""
-        orders: list[Order] = []
-        for day, job in block.jobs.items():
-            record = block.stored.get(day)
-            unchanged = record if record and record.fingerprint == job.fingerprint else None
-            if not unchanged and self._last_planned is None:
-                orders.append(Order(day, job, self._end_before_first))
-            elif not unchanged and self._last_planned:
-                job_before, unchanged_before = self._last_planned
-                if not unchanged_before and not orders:
-                    # A day forgets its start within hours, so the day before, from any start, is a good guess.
-                    orders.append(Order(day - ONE_DAY, job_before))
-                orders.append(Order(day, job, unchanged_before.end_state if unchanged_before else None))
-            self._last_planned = job, unchanged
-        return orders
+    def _new_run(self, job: Job, day: date, draft: Run | None) -> Run:
+        for other in self._others(job, day):
+            if job.starts_as(other.record):
+                self.result.reused.append(day)
+                return other.under(replace(other.record, run_id=job.run_id, case=job.case_name, issued=False))
+        self.result.solved.append(day)
+        is_plain = not (job.corrections or job.readings)  # a draft knows nothing of those
+        if draft and is_plain and job.is_answered_by(draft.record):
+            return draft
+        return audit_run(dispatch(job, self.progress))
+
+    def _likely(self, job: Job, day: date, stored: Run | None) -> RunRecord | None:
+        """A run that will probably stand for the day, so that no worker need draft it."""
+        if stored and (job.has_inputs_of(stored.record) or self._is_kept(day, stored)):
+            return stored.record
+        return next((other.record for other in self._others(job, day)), None)
+
+    def _others(self, job: Job, day: date) -> Iterator[Run]:
+        """Day-ahead plans in other stores, made from the same inputs."""
+        for store in self.reuse:
+            with suppress(DamagedError):
+                run = store.read(day)
+                if run and run.record.inputs == job.inputs and not (run.record.redispatches or run.record.readings):
+                    yield run
+
+    def _is_kept(self, day: date, run: Run) -> bool:
+        return getattr(self.case.settings.schedule, "keep_issued", False) and self.writer.store.is_issued(day, run)
 
 
 def check_backfill(case: Case, first: date, last: date) -> None:
@@ -130,21 +154,31 @@ def backfill(
     *,
     force: bool = False,
     workers: Workers | None = None,
-    settle: Callable[[Walk, Block], None] = Walk.settle,
+    settle: Callable[[Walk, DayRange], None] = Walk.settle,
     on_day: Callable[[date], None] | None = None,
     progress: Progress | None = None,
+    reuse: Sequence[Store] = (),
+    follow_store: bool = True,
+    is_checked: bool = False,
 ) -> BackfillResult:
-    check_backfill(case, first, last)
-    with StoreWriter.open(store, case.name, case.timezone) as writer:
-        walk = Walk(case, writer, first, force=force, on_day=on_day, progress=progress)
+    """A day is copied from a store in `reuse` if that has it from the same inputs and the same start.
+
+    Without `follow_store`, the first day starts from the case's own state, whatever the store holds before it.
+    """
+    if not is_checked:
+        check_backfill(case, first, last)
+    with writer_for(case, store, days_between(first, last), force=force) as writer:
+        walk = Walk(case, writer, day_before(writer, first) if follow_store else None, force, reuse, on_day, progress)
         # Only a few blocks are under way at once, which keeps memory flat however long the range.
-        under_way: deque[Block] = deque()
+        under_way: deque[DayRange] = deque()
         for days in _blocks(case, days_between(first, last), workers.count if workers else 1):
             under_way.append(walk.plan(days, workers))
             if len(under_way) > (2 * workers.count if workers else 0):
                 settle(walk, under_way.popleft())
         while under_way:
             settle(walk, under_way.popleft())
+    for trouble in writer.troubles:
+        log.warning(trouble)
     return walk.result
 
 
