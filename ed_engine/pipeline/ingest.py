@@ -4,8 +4,6 @@ import time
 from dataclasses import dataclass, replace
 from datetime import date
 
-import numpy as np
-
 from ed_engine.inputs.case.loaded import Case
 from ed_engine.inputs.profiles import Profiles
 from ed_engine.model import FixedHydro
@@ -35,16 +33,16 @@ def ingest_demand(case: Case, day: date, *, may_forecast: bool = True) -> Ingest
 
 def fix_hydro(ingested: Ingested) -> FixedHydro:
     """The output of each hydro plant that is not dispatched."""
-    return ingested.case.assemble(ingested.profiles).hydro
+    return ingested.case.fixed_hydro(ingested.profiles)
 
 
 def assemble(ingested: Ingested, hydro: FixedHydro | None = None) -> Job:
     """Settle outages, losses and every other rule, which leaves only the units' outputs to choose."""
     began, case, profiles = time.perf_counter(), ingested.case, ingested.profiles
-    problem, notes = case.assemble(profiles), _notes(case, profiles)
+    problem, notes = case.assembled(profiles, hydro)
     refuse_unsupported(problem)
     demand_source = tuple(profiles.demand_source)
-    is_routine = bool(getattr(getattr(case.settings, "shortage", None), "routine", False))
+    is_routine = case.settings.shortage.routine
     of_the_case: Inputs = {
         "demand": {"source": None if set(demand_source) == {"data"} else demand_source},
         "settings": {"currency": case.currency},
@@ -73,16 +71,3 @@ def job_for(case: Case, day: date) -> Job:
 def whole_job(case: Case, first: date | None = None, last: date | None = None) -> Job:
     """One horizon over whole days; by default, all the demand."""
     return assemble(Ingested(case, None, case.whole_profiles(first, last)))
-
-
-def _notes(case: Case, profiles: Profiles) -> list[str]:
-    made_up = {"Demand is a forecast, not data,": profiles.forecast}
-    for role, flags in profiles.interpolated.items():
-        made_up[f"A gap in {case.sources.series[role].source} is interpolated"] = flags
-    notes = list(profiles.notes)
-    for what, flags in made_up.items():
-        if len(at := np.flatnonzero(flags).tolist()) > 3:
-            notes.append(f"{what} in {len(at)} intervals from {profiles.horizon.label(at[0])}.")
-        elif at:
-            notes.append(f"{what} at {', '.join(map(profiles.horizon.label, at))}.")
-    return notes

@@ -8,7 +8,7 @@ from datetime import date
 import numpy as np
 
 from ed_engine.inputs.case.loaded import Case
-from ed_engine.model import Floats, Horizon, Problem, State
+from ed_engine.model import Horizon, Problem, State
 from ed_engine.model.horizon import ONE_DAY
 from ed_engine.pipeline.job import Job
 from ed_engine.pipeline.levels import within_range
@@ -32,20 +32,10 @@ def follow(case: Case, job: Job, before: RunRecord | None, history: History, *, 
         said += recounted
     if not is_current and _has_caps(case, yesterday) and (run := history(yesterday)):
         plan = Plan.of(run, problem, names)
-        state, held = plan.held_against(caps_mw(case, plan.horizon), state)
+        state, held = plan.held_against(case.caps_mw(plan.horizon), state)
         said += held
     state, clipped = within_range(problem, state)
     return job.starting_from(state, "day_before", *said, *clipped)
-
-
-def caps_mw(case: Case, horizon: Horizon) -> dict[str, Floats]:
-    if hasattr(case, "caps_mw"):
-        return case.caps_mw(horizon)  # type: ignore[no-any-return]
-    if not case.sources.outages:
-        return {}
-    names = case.sources.plants.units
-    caps = replace(case.sources.outages, strangers=()).caps_mw(horizon, len(names))
-    return {name: caps[:, at] for at, name in enumerate(names) if np.isfinite(caps[:, at]).any()}
 
 
 def names_in_plan(problem: Problem, planned: Collection[str]) -> tuple[tuple[str, ...], list[str]]:
@@ -70,7 +60,7 @@ def names_in_plan(problem: Problem, planned: Collection[str]) -> tuple[tuple[str
 
 
 def _has_caps(case: Case, day: date) -> bool:
-    return bool(caps_mw(case, Horizon.of_days(day, day, case.interval_s, case.timezone)))
+    return bool(case.caps_mw(Horizon.of_days(day, day, case.interval_s, case.timezone)))
 
 
 def _bare(name: str) -> str:

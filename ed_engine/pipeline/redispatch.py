@@ -15,7 +15,7 @@ from ed_engine.pipeline.job import Job, Revised
 from ed_engine.pipeline.levels import within_range
 from ed_engine.pipeline.metered import metered as from_readings
 from ed_engine.pipeline.metered import read_metered
-from ed_engine.pipeline.midnight import caps_mw, follow, names_in_plan
+from ed_engine.pipeline.midnight import follow, names_in_plan
 from ed_engine.pipeline.moments import moment_of
 from ed_engine.pipeline.plan import Plan, horizon_of
 from ed_engine.pipeline.retry import RetryPolicy
@@ -103,7 +103,7 @@ def _rest_of_day(case: Case, writer: StoreWriter, whole: Job, plan: Run, count: 
     names, renamed = names_in_plan(problem, plan.record.end_state.output_mw)
     if count:
         so_far = Plan.of(plan, problem, names, count)
-        start, held = so_far.held_against(caps_mw(case, so_far.horizon) if len(so_far.horizon) else {}, so_far.end())
+        start, held = so_far.held_against(case.caps_mw(so_far.horizon) if len(so_far.horizon) else {}, so_far.end())
         start, clipped = within_range(problem, start)
         job = whole.starting_from(start, "schedule", *renamed, *held, *clipped)
     else:

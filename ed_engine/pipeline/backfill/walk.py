@@ -135,7 +135,7 @@ class Walk:
                     yield run
 
     def _is_kept(self, day: date, run: Run) -> bool:
-        return getattr(self.case.settings.schedule, "keep_issued", False) and self.writer.store.is_issued(day, run)
+        return self.case.settings.schedule.keep_issued and self.writer.store.is_issued(day, run)
 
 
 def check_backfill(case: Case, first: date, last: date) -> None:
@@ -184,7 +184,7 @@ def backfill(
 
 def _blocks(case: Case, days: list[date], worker_count: int) -> Iterator[list[date]]:
     """Blocks of equal length, the same number for each worker."""
-    per_day = DAY_S // case.interval_s * len(case.sources.plants.units)
+    per_day = DAY_S // case.interval_s * case.sources.width
     longest = max(1, min(_LONGEST_BLOCK_DAYS, _UNIT_INTERVALS_PER_BLOCK // per_day))
     count = min(-(-len(days) // (longest * worker_count)) * worker_count, len(days))
     for index in range(count):
