@@ -21,9 +21,9 @@ def await_demand(load: Callable[[], Case], day: date, retry: RetryPolicy) -> Ing
 
 
 def report_day(case: Case, store: Store, day: date) -> tuple[Path, Path]:
-    from ed_engine.pipeline.report import write_report
+    from ed_engine.pipeline.report import write_nightly_report
 
-    files = write_report(case, store, day, day)
+    files = write_nightly_report(case, store, day)
     return files.page, files.workbook
 
 

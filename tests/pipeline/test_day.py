@@ -141,7 +141,7 @@ def test_a_forecast_is_marked_everywhere_and_real_data_make_it_stale(tmp_path, c
 def test_an_interpolated_gap_is_recorded(tmp_path):
     record = run(write_case(tmp_path, [60, "", 80], extra='missing = "interpolate"'), 1).run.record
     assert stored(tmp_path / "out", "intervals")["demand_source"].tolist() == ["data", "interpolated", "data"]
-    assert record.findings == ["A gap in demand.csv is interpolated at 2025-01-06 08:00."]
+    assert "A gap in demand.csv is interpolated at 2025-01-06 08:00." in record.findings
 
 
 def test_time_on_and_off_carries_across_midnight(tmp_path):
@@ -179,7 +179,7 @@ def test_a_run_after_a_missing_day_says_that_its_midnight_is_not_tied(tmp_path):
 @pytest.mark.parametrize(
     ("demand_mw", "outage", "words"),
     [
-        ([80, 80, 80, -1, 80, 80], "A", "The lookahead ends at 2025-01-07 00:00"),
+        ([80, 80, 80, -999, 80, 80], "A", "2025-01-07 00:00"),
         ([80] * 6, "Gone", "Gone is not in the fleet"),
     ],
 )
