@@ -4,7 +4,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from ed_engine.model import FixedHydro, Fleet, Horizon, Losses, Problem, State
+from ed_engine import audit, solve
+from ed_engine.model import FixedHydro, Fleet, Horizon, Losses, Problem, Solution, State
 
 FIRST_DAY = date(2025, 1, 6)
 LOST_LOAD_COST = 1e5
@@ -61,3 +62,12 @@ def problem_of(fleet: Fleet, demand_mw: np.ndarray) -> Problem:
         losses=Losses(np.zeros(hours)),
         lost_load_cost=LOST_LOAD_COST,
     )
+
+
+def proven(problem: Problem) -> Solution:
+    solution = solve(problem)
+    checked = audit(problem, solution)
+    checked.raise_if_failed()
+    if checked.gap > 1e-9:
+        raise RuntimeError(f"The optimum is not proven: the gap is {checked.gap:g}.")
+    return solution

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ed_engine.model import FixedHydro, Fleet, Horizon, Losses, Problem, State
+from ed_engine.model import FixedHydro, Fleet, Horizon, Losses, Limit, Problem, ReserveProduct, State
 
 MONDAY_S = 1736121600  # 2025-01-06 00:00 UTC
 
@@ -13,11 +13,17 @@ def make_fleet(p_max_mw, **columns):
     return Fleet.of([chr(65 + i) if i < 26 else f"U{i}" for i in range(len(p_max_mw))], p_max_mw=p_max_mw, **columns)
 
 
-def make_problem(fleet, demand_mw, *, hours=1.0, initial_mw=None, cap_mw=None, lost_load_cost=1e4, **changes):
+def make_problem(
+    fleet, demand_mw, *, hours=1.0, start_h=0, initial_mw=None, cap_mw=None, lost_load_cost=1e4, **changes
+):
     """`cap_mw` is [interval, unit]; a cap of zero, or below the minimum, takes the unit off."""
     demand_mw = np.array(demand_mw, float)
     count = len(demand_mw)
-    edges_s = MONDAY_S + np.concatenate([[0], np.cumsum(np.full(count, hours) * 3600)]).round().astype(np.int64)
+    edges_s = (
+        MONDAY_S
+        + round(start_h * 3600)
+        + np.concatenate([[0], np.cumsum(np.full(count, hours) * 3600)]).round().astype(np.int64)
+    )
     upper_mw = np.minimum(fleet.p_max_mw, np.full((count, len(fleet)), np.inf if cap_mw is None else cap_mw))
     online = (upper_mw > 0) & (upper_mw >= fleet.p_min_mw)
     problem = Problem(
@@ -33,3 +39,18 @@ def make_problem(fleet, demand_mw, *, hours=1.0, initial_mw=None, cap_mw=None, l
         lost_load_cost=lost_load_cost,
     )
     return replace(problem, **changes)
+
+
+def spinning_reserve(required_mw, providers, shortfall_cost=500.0, *, largest=False):
+    required_mw, providers = np.array(required_mw, float), np.array(providers, bool)
+    return ReserveProduct("spinning", required_mw, providers, shortfall_cost, covers_largest_unit=largest)
+
+
+def water_budget(fleet, unit, energy_mwh):
+    """`energy_mwh` has a figure for each day."""
+    return Limit.of_water(fleet.names[unit], np.arange(len(fleet)) == unit, np.array(energy_mwh, float))
+
+
+def make_limit(weight, *, upper=np.inf, lower=-np.inf, of="output", per="interval", periods=1, violation_cost=1e3):
+    sides = (np.full(periods, side, float) for side in (lower, upper))
+    return Limit("limit", of, per, np.array(weight, float), *sides, violation_cost)

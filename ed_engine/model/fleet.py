@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -146,10 +146,15 @@ class Fleet(ReadOnly):
         return bool((self.valve_amplitude * self.valve_frequency).any())
 
     @cached_property
+    def has_convex_joints(self) -> Flags:
+        """[unit]: True where no joint of its piecewise curve bends down or jumps."""
+        return np.array(
+            [not curve or all(starmap(_is_convex_joint, pairwise(curve))) for curve in self.cost_curves], bool
+        )
+
+    @property
     def has_convex_curves(self) -> bool:
-        """True when no polynomial or piecewise cost bends down or jumps."""
-        joints = (joint for curve in self.cost_curves for joint in pairwise(curve))
-        return bool((self.pieces.cost_quad >= 0).all()) and all(_is_convex_joint(*joint) for joint in joints)
+        return bool((self.pieces.cost_quad >= 0).all() and self.has_convex_joints.all())
 
     @property
     def is_convex(self) -> bool:

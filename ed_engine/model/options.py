@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from ed_engine.model.arrays import Flags, Floats, Ints, ReadOnly
 
 
@@ -49,3 +51,8 @@ class Commitment(ReadOnly):
     shutdown_mw: Floats  # the most, reserve included, in its last interval on; inf: no limit
     must_run: Flags
     start_costs: tuple[tuple[StartCost, ...], ...]  # by rising time off
+
+    @classmethod
+    def always_on(cls, unit_count: int) -> "Commitment":
+        zeros = np.zeros(unit_count)
+        return cls(zeros, zeros, zeros + np.inf, zeros == 0, ((),) * unit_count)

@@ -48,4 +48,4 @@ class Costs:
 
     @property
     def has_convex_curves(self) -> bool:
-        return self.fleet.has_convex_curves and bool((self.pieces.cost_quad >= 0).all())
+        return bool(self.fleet.has_convex_joints.all() and (self.pieces.cost_quad >= 0).all())

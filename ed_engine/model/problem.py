@@ -105,7 +105,13 @@ class Problem(ReadOnly):
 
     @property
     def is_convex(self) -> bool:
-        return self.fleet.is_convex and self.costs.has_convex_curves
+        return bool(self.is_convex_unit.all()) and not self.fleet.has_valve_points
+
+    @cached_property
+    def is_convex_unit(self) -> Flags:
+        """[unit]: valve points aside, it has no prohibited zone and its cost never bends down or jumps."""
+        has_zones = np.array(list(map(bool, self.fleet.prohibited_zones)), bool)
+        return read_only(self.fleet.has_convex_joints & (self.costs.pieces.cost_quad >= 0).all(axis=(0, 1)) & ~has_zones)
 
     @cached_property
     def pumping_mw(self) -> Floats:

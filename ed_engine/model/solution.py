@@ -63,8 +63,8 @@ class Solution:
     pumping_cut_mw: Floats | None = None
 
     def __post_init__(self) -> None:
-        if self.reserve and not self.reserves:
-            object.__setattr__(self, "reserves", (self.reserve,))
+        if self.reserves:
+            object.__setattr__(self, "reserve", self.reserves[0])
 
 
 def relative_gap(objective: float, lower_bound: float | None) -> float | None:

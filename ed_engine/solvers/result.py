@@ -1,10 +1,14 @@
-"""From outputs to a whole Solution."""
+"""From outputs alone to a whole Solution, for the methods that solve no Program."""
 
-import numpy as np
+from dataclasses import replace
 
-from ed_engine.model import Floats, HeldReserve, Multipliers, Problem, Solution
+from ed_engine.formulation.fixed_plan import FixedPlan
+from ed_engine.formulation.program import Point
+from ed_engine.formulation.rule import ROUNDING_MW
+from ed_engine.formulation.rules import Formulation
+from ed_engine.model import Floats, Multipliers, Problem, Solution
 
-ROUNDING_MW = 2e-7  # an imbalance below this is arithmetic, not a shortfall; the audit allows 1e-6
+__all__ = ["ROUNDING_MW", "build_solution"]
 
 
 def build_solution(
@@ -14,31 +18,20 @@ def build_solution(
     *,
     lower_bound: float | None = None,
     multipliers: Multipliers | None = None,
-    reserve: HeldReserve | None = None,
+    duals_from: Solution | None = None,
+    reserve: object = None,
     notes: tuple[str, ...] = (),
 ) -> Solution:
-    """Price the outputs, and book whatever they leave unbalanced as unserved or surplus power."""
-    hours = problem.horizon.hours
-    output_mw = np.where(problem.online, output_mw, 0.0)
-    loss_mw = problem.losses.at(output_mw)
-    short_mw = problem.net_demand_mw + loss_mw - output_mw.sum(axis=1)
-    short_mw[np.abs(short_mw) < ROUNDING_MW] = 0.0
-    cost = np.where(problem.online, problem.fleet.cost_per_h(output_mw), 0.0) * hours[:, None]
-    objective = float(cost.sum() + problem.lost_load_cost * np.abs(short_mw) @ hours)
-    if problem.reserve and reserve:
-        objective += problem.reserve.shortfall_cost * float(reserve.short_mw @ hours)
-    return Solution(
-        method=problem.settings.method,
-        output_mw=output_mw,
-        online=problem.online,
-        cost=cost,
-        loss_mw=loss_mw,
-        unserved_mw=np.maximum(short_mw, 0.0),
-        surplus_mw=np.maximum(-short_mw, 0.0) + 0.0,  # no negative zero
-        price=price,
-        objective=objective,
-        lower_bound=lower_bound,
-        multipliers=multipliers,
-        reserve=reserve,
-        notes=notes,
-    )
+    """`price` is the balance's dual, per MWh. `duals_from`, a solution close by, lends those of the other rules."""
+    solution = Formulation(FixedPlan(problem)).solution(Point(output_mw))
+    if duals_from:
+        multipliers = duals_from.multipliers
+        limits = zip(solution.limits, duals_from.limits, strict=True)
+        reserves = zip(solution.reserves, duals_from.reserves, strict=True)
+        solution = replace(
+            solution,
+            limits=tuple(replace(own, dual=lent.dual) for own, lent in limits),
+            reserves=tuple(replace(own, price=lent.price) for own, lent in reserves),
+        )
+    price = price * (1 + problem.losses.fraction)
+    return replace(solution, price=price, lower_bound=lower_bound, multipliers=multipliers, notes=notes)

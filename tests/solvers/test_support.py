@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from ed_engine import solve
-from ed_engine.model import CostPiece, InputError, Losses, Reserve, SolverSettings
+from ed_engine.model import CostPiece, InputError, Losses, SolverSettings
 from ed_engine.solvers.support import methods_for
-from tests.builders import make_fleet, make_problem
+from tests.builders import make_fleet, make_problem, spinning_reserve
 
 POPULATIONS = ["de", "pso", "pso-constriction", "ga"]
 KRON = Losses(np.zeros(1), quadratic=np.array([[1e-4]]))
-RESERVE = Reserve(np.array([10.0]), False, np.array([True]), 1000.0)
+RESERVE = (spinning_reserve([10], [True]),)
 CURVE = [CostPiece(0, 50, 0, 10, 0), CostPiece(50, 100, -500, 20, 0)]
 VALVES = {"valve_amplitude": 10, "valve_frequency": 0.1}
 
@@ -27,7 +27,7 @@ def problem_with(columns, changes):
         ({"prohibited_zones": [[(10, 20)]]}, {}, "lcp", "prohibited zones", ["exact", *POPULATIONS]),
         ({"cost_quad": -0.01}, {}, "lcp", "non-convex cost curves", ["exact", *POPULATIONS]),
         ({"cost_curves": [CURVE]}, {}, "ncp", "piecewise costs", ["exact", *POPULATIONS]),
-        ({}, {"reserve": RESERVE}, "de", "spinning reserve", ["exact"]),
+        ({}, {"reserves": RESERVE}, "de", "spinning reserve", ["exact"]),
     ],
 )
 def test_a_refusal_names_the_feature_and_the_methods_that_can(columns, changes, method, feature, able):
@@ -39,7 +39,7 @@ def test_a_refusal_names_the_feature_and_the_methods_that_can(columns, changes, 
 
 def test_features_that_no_method_combines_are_both_named():
     with pytest.raises(InputError, match="spinning reserve together with valve points"):
-        solve(problem_with(VALVES, {"reserve": RESERVE}))
+        solve(problem_with(VALVES, {"reserves": RESERVE}))
 
 
 def test_an_unknown_method_is_refused_with_the_choices():

@@ -3,14 +3,14 @@
 import numpy as np
 from scipy.sparse.linalg import splu
 
+from ed_engine.formulation.matrix import Matrix
+from ed_engine.formulation.program import Iterate, Program
 from ed_engine.model import Flags, Floats
-from ed_engine.solvers.convex.matrix import Matrix
-from ed_engine.solvers.convex.program import Point, Program
 
 _RIDGE = 1e-9
 _RELATIVE_RIDGE = 1e-13  # of what a pivot is made from, so that rounding cannot swallow it
 _FLAT = 1e-12
-_LONG_ROW = 150
+_SHORT_ROW, _LONG_ROW = 12, 150
 
 
 class BindingSystem:
@@ -22,8 +22,13 @@ class BindingSystem:
 
     def __init__(self, program: Program, is_free: Flags, binds: Flags) -> None:
         self._free, self._binding = np.flatnonzero(is_free), np.flatnonzero(binds)
-        self._shape = program.rows.shape
-        rows, hessian = program.rows.part(binds, is_free), program.hessian.part(is_free, is_free)
+        self._shape = program.matrix.shape
+        rows, hessian = program.matrix.part(binds, is_free), program.hessian.part(is_free, is_free)
+        # Minimum degree crawls on long rows. The program's own order serves as well there, once they come last.
+        length = np.bincount(rows.row, minlength=len(self._binding))
+        if is_long := length.max(initial=0) > _LONG_ROW:
+            order = np.argsort(length > _SHORT_ROW, kind="stable")
+            self._binding, rows = self._binding[order], rows._replace(row=np.argsort(order)[rows.row])
 
         # With a diagonal Hessian the ridge makes pivots safe in any order. A loss matrix may be singular or indefinite.
         on_diagonal = hessian.row == hessian.column
@@ -35,8 +40,6 @@ class BindingSystem:
 
         ridge = Matrix.diagonal(np.concatenate([column_ridge, -self._row_ridge]))
         below = rows._replace(row=rows.row + len(self._free))
-        # Minimum degree crawls on long rows. The program's own order, which has them last, serves as well there.
-        is_long = np.bincount(rows.row).max(initial=0) > _LONG_ROW
         self._factor = splu(
             Matrix.sum_of([hessian, ridge, below, below.transposed()], ridge.shape).compressed(),
             permc_spec="NATURAL" if is_long else "MMD_AT_PLUS_A",
@@ -48,13 +51,13 @@ class BindingSystem:
 
     def is_for(self, is_free: Flags, binds: Flags) -> bool:
         return np.array_equal(self._free, np.flatnonzero(is_free)) and np.array_equal(
-            self._binding, np.flatnonzero(binds)
+            np.sort(self._binding), np.flatnonzero(binds)
         )
 
-    def step(self, reduced_cost: Floats, row_excess: Floats) -> Point:
+    def step(self, reduced_cost: Floats, row_excess: Floats) -> Iterate:
         """The change that takes both to zero."""
         solved = self._factor.solve(-np.concatenate([reduced_cost[self._free], row_excess[self._binding]]))
-        step = Point(np.zeros(self._shape[1]), np.zeros(self._shape[0]))
+        step = Iterate(np.zeros(self._shape[1]), np.zeros(self._shape[0]))
         step.x[self._free], step.y[self._binding] = solved[: len(self._free)], solved[len(self._free) :]
         return step
 

@@ -1,68 +1,121 @@
-"""The dispatch with its ramps, reserve and water, all intervals together: estimate the optimum, then make it exact."""
+"""All intervals together: estimate the Program's optimum, and then make it exact."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from threadpoolctl import ThreadpoolController
+import numpy as np
 
-from ed_engine.solvers.convex.dispatch import Dispatch, Plan
-from ed_engine.solvers.convex.formulation import Formulation
-from ed_engine.solvers.convex.interior import estimate_with_chains, suits_chains
+from ed_engine.formulation.fixed_plan import FixedPlan
+from ed_engine.formulation.program import Iterate, Point, Program, gathered
+from ed_engine.formulation.rules import Formulation
+from ed_engine.solvers.convex.dispatch import Dispatch
+from ed_engine.solvers.convex.merit_order import lowest_price
+from ed_engine.solvers.convex.piqp_solver import estimate_with_piqp
 from ed_engine.solvers.convex.polish import Optimum, polish
 from ed_engine.solvers.convex.prices import nearest_multipliers
-from ed_engine.solvers.convex.program import Point, estimate_with_piqp
-from ed_engine.solvers.convex.windows import estimate_by_windows, is_long
+from ed_engine.solvers.convex.windows import estimate_by_windows
 
-THREAD_POOLS = ThreadpoolController()  # looked up once, now that SciPy has loaded its BLAS
 _WARM_ROUNDS = 8
 _FEW_UNITS = 20  # up to here PIQP is the quickest, at any length of horizon
 
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    formulation: Formulation
-    point: Point
+    program: Program  # its costs are in units of the solver's `cost_scale`
     optimum: Optimum | None  # None: the point is only an estimate
-
-    def as_found(self) -> Plan:
-        return replace(self.formulation.plan(self.point), is_optimal=self.optimum is not None)
-
-    def with_chosen_prices(self, deadline: float) -> Plan:
-        formulation = self.formulation
-        if self.optimum is None:
-            return self.as_found()
-        wanted, weight = formulation.preferred_multipliers()
-        return formulation.plan(nearest_multipliers(formulation.program, self.optimum, wanted, weight, deadline))
+    point: Point
+    objective: float  # in money, but for a constant
 
 
-def solve_from(near: Outcome, dispatch: Dispatch, deadline: float) -> Outcome | None:
-    """Start from the optimum of the same limits with other losses; None if that is too far away."""
-    formulation = Formulation(dispatch, near.formulation.cost_scale)
-    optimum = polish(formulation.program, near.point, deadline, _WARM_ROUNDS)
-    return optimum and Outcome(formulation, optimum.point, optimum)
+class CoupledSolver:
+    """Costs are divided by a typical one, of one MW for one interval, so that tolerances suit any currency."""
 
+    def __init__(self, formulation: Formulation, dispatch: Dispatch, deadline: float) -> None:
+        self.formulation, self._dispatch, self._deadline = formulation, dispatch, deadline
+        self.cost_scale = dispatch.typical_cost()
 
-def solve_coupled(dispatch: Dispatch, deadline: float) -> Outcome | None:
-    """None when time runs out before there is any estimate."""
-    formulation = Formulation(dispatch, dispatch.typical_cost())
-    unfinished = None
-    for estimate in filter(None, _estimates(formulation, deadline)):
-        if optimum := polish(formulation.program, estimate, deadline):
-            return Outcome(formulation, optimum.point, optimum)
-        unfinished = Outcome(formulation, estimate, None)
-    return unfinished
+    def solve(self) -> Outcome | None:
+        """The optimum that breaks no rule. None when time runs out before there is any estimate."""
+        outcome, is_tight = None, False
+        while not is_tight:
+            latest, is_tight = self._solve_once()
+            outcome = latest or (outcome and replace(outcome, optimum=None))
+        return outcome
 
+    def solve_from(self, near: Outcome, program: Program) -> Outcome | None:
+        """Start from the optimum of the same rows with other coefficients; None if that is too far away."""
+        values, duals = near.point.values, {name: dual / self.cost_scale for name, dual in near.point.duals.items()}
+        optimum = polish(program, program.iterate(values, duals), self._deadline, _WARM_ROUNDS)
+        if optimum is None:
+            return None
+        outcome = self._outcome(program, optimum.iterate, optimum)
+        return None if self._tightens(program, optimum.iterate, outcome.point) else outcome
 
-def _estimates(formulation: Formulation, deadline: float) -> Iterator[Point | None]:
-    """The quickest way first, and the most general last."""
-    dispatch = formulation.dispatch
-    if dispatch.delivered.shape[1] > _FEW_UNITS:
-        if suits_chains(dispatch):
-            yield estimate_by_windows(formulation, estimate_with_chains, deadline)
-        elif is_long(dispatch):
-            yield estimate_by_windows(formulation, _estimate_with_piqp, deadline)
-    yield _estimate_with_piqp(formulation, deadline)
+    def program(self) -> Program:
+        return self.formulation.program().scaled(1 / self.cost_scale)
 
+    def with_chosen_prices(self, outcome: Outcome) -> Point:
+        """Where the optimum leaves the duals open, the price is the one nearest to the fleet's lowest marginal cost.
 
-def _estimate_with_piqp(formulation: Formulation, deadline: float) -> Point | None:
-    return estimate_with_piqp(formulation.program, deadline)
+        That is the cost of the last MW served. After it, the least dual of a limit is what one more unit would save.
+        """
+        program, dispatch = outcome.program, self._dispatch
+        if outcome.optimum is None:
+            return outcome.point
+        by_interval = (-1,) + (1,) * (program.rows["balance"].ndim - 1)
+        lowest = (-lowest_price(dispatch) * dispatch.hours / self.cost_scale).reshape(by_interval)
+        wanted = gathered({"balance": lowest}, program.rows, len(program.row_lower))
+        weight = gathered({"balance": 1.0}, program.rows, len(wanted)) + np.where(program.is_priced, 1e-2, 1e-4)
+        iterate = nearest_multipliers(program, outcome.optimum, wanted, weight, self._deadline)
+        return outcome.point if iterate is outcome.optimum.iterate else self._outcome(program, iterate, None).point
+
+    def _solve_once(self) -> tuple[Outcome | None, bool]:
+        """And whether no rule had anything to add. An estimate that breaks one is not worth making exact."""
+        program, outcome = self.program(), None
+        for estimate in filter(None, self._estimates(program)):
+            outcome = self._outcome(program, estimate, None)
+            if self._tightens(program, estimate, outcome.point):
+                return outcome, False
+            if optimum := polish(program, estimate, self._deadline):
+                outcome = self._outcome(program, optimum.iterate, optimum)
+                if self._tightens(program, optimum.iterate, outcome.point):
+                    return replace(outcome, optimum=None), False
+                break
+        return outcome, True
+
+    def _estimates(self, program: Program) -> Iterator[Iterate | None]:
+        """The quickest way first, and the most general last."""
+        if self._suits_chains(program):
+            soften, dispatch = self.formulation.soften, self._dispatch
+            dispatch = replace(
+                dispatch, lost_load_cost=soften(dispatch.lost_load_cost), surplus_cost=soften(dispatch.surplus_cost)
+            )
+            found = estimate_by_windows(dispatch, self.cost_scale, self._deadline)
+            yield found and program.iterate(
+                {"filled": found.filled_mw[None], "unserved": found.unserved_mw, "surplus": found.surplus_mw},
+                {"balance": found.balance_dual, "ramp": found.ramp_dual},
+            )
+        yield estimate_with_piqp(program, self._deadline)
+
+    def _suits_chains(self, program: Program) -> bool:
+        """Many units with one piece each, which nothing but their ramps and one balance ties together."""
+        pieces, intervals, units = self._dispatch.blocks.width_mw.shape
+        return (
+            pieces == 1
+            and intervals > 1
+            and units > _FEW_UNITS
+            and self.formulation.units.anchor_mw is None
+            and set(program.columns) == {"filled", "unserved", "surplus"}
+            and set(program.rows) <= {"balance", "ramp"}
+            and program.columns["unserved"].ndim == 1
+            and bool(np.isinf(program.upper[program.columns["unserved"]]).all())
+        )
+
+    def _tightens(self, program: Program, iterate: Iterate, point: Point) -> bool:
+        return self.formulation.charge_in_full(program, iterate.x) | self.formulation.tighten(point)
+
+    def _outcome(self, program: Program, iterate: Iterate, optimum: Optimum | None) -> Outcome:
+        assert isinstance(self.formulation.units, FixedPlan)
+        x = iterate.x.clip(program.lower, program.upper)
+        point = self.formulation.point(program, Iterate(x, iterate.y * self.cost_scale))
+        return Outcome(program, optimum, point, program.objective(x) * self.cost_scale)

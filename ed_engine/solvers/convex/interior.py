@@ -8,8 +8,6 @@ import numpy as np
 from ed_engine.model import Floats
 from ed_engine.solvers.convex.chains import BalancedChains, Chains
 from ed_engine.solvers.convex.dispatch import Dispatch
-from ed_engine.solvers.convex.formulation import Formulation
-from ed_engine.solvers.convex.program import Point
 
 _MOST_ITERATIONS = 80
 _CONVERGED = 2e-7  # the whole gap, not its mean: the more limits there are, the more lie close to binding
@@ -18,22 +16,27 @@ _SIGNS = np.array([[1.0], [-1.0]])  # of unserved and surplus power in the balan
 _SOFTNESS = 1e-11  # keeps the steps finite where limits leave no room between them, as a zero ramp does
 
 
-def suits_chains(dispatch: Dispatch) -> bool:
-    pieces, intervals, _ = dispatch.blocks.width_mw.shape
-    return pieces == 1 and intervals > 1 and not (dispatch.reserve or dispatch.water or dispatch.curvature)
+class Estimate(NamedTuple):
+    """All by interval. Duals are in units of the cost scale."""
+
+    filled_mw: Floats  # [interval, unit], above the lower limits
+    unserved_mw: Floats
+    surplus_mw: Floats
+    balance_dual: Floats
+    ramp_dual: Floats  # [interval, unit]
 
 
 class _Step(NamedTuple):
     x: Floats
     price: Floats
     slack: Floats
-    force: Floats
+    dual: Floats
 
 
 class _Search:
     """x is MW above the lower limits, as [unit, interval].
 
-    `slack` and `force` (its multiplier) are flat: the lower, upper, rise and fall limits on x, and then the unserved
+    `slack` and `dual` are flat: the lower, upper, rise and fall limits on x, and then the unserved
     and surplus power, which are their own slack.
     """
 
@@ -43,7 +46,7 @@ class _Search:
         self.cost, self.cost_rise = first_cost * weight, cost_rise * weight
         self.delivered = np.ascontiguousarray(dispatch.delivered.T)
         self.wanted_mw = dispatch.demand_mw - np.vecdot(dispatch.delivered, limits.lower_mw)
-        self.penalty = dispatch.lost_load_cost * weight
+        self.penalty = np.outer([dispatch.lost_load_cost, dispatch.surplus_cost], weight)
         self._shape = (4, *width_mw.shape)
         self._size = 4 * width_mw.size
 
@@ -57,12 +60,12 @@ class _Search:
         rise[:, :-1] = np.minimum(rise[:, :-1], (limits.rise_mw[1:] - shift_mw).T)
         fall[:, :-1] = np.minimum(fall[:, :-1], (limits.fall_mw[1:] + shift_mw).T)
 
-        self.x, self.price = width_mw / 2, np.minimum(dispatch.hours / dispatch.hours.mean(), self.penalty / 2)
+        self.x, self.price = width_mw / 2, np.minimum(dispatch.hours / dispatch.hours.mean(), self.penalty[0] / 2)
         self.slack = np.maximum(self.room_mw - self._levels(self.x, 0.0), 0.2 * typical_mw)
         mean = 0.25 * typical_mw * price_scale
-        self.force = mean / self.slack
-        self.of_balance(self.force)[:] = self.penalty - self.price, self.penalty + self.price
-        self.of_balance(self.slack)[:] = mean / self.of_balance(self.force)
+        self.dual = mean / self.slack
+        self.of_balance(self.dual)[:] = self.penalty - _SIGNS * self.price
+        self.of_balance(self.slack)[:] = mean / self.of_balance(self.dual)
 
     def of_units(self, flat: Floats) -> Floats:
         return flat[: self._size].reshape(self._shape)
@@ -72,13 +75,13 @@ class _Search:
 
     def advance(self) -> bool:
         """Take one predictor-corrector step; False when there is none left to take."""
-        slack, force = self.slack, self.force
-        product = slack * force
-        mean = float(slack @ force) / len(slack)
+        slack, dual = self.slack, self.dual
+        product = slack * dual
+        mean = float(slack @ dual) / len(slack)
         if not mean * len(slack) > _CONVERGED:
             return False
-        inverse = 1 / (slack + _SOFTNESS * force)
-        stiffness = force * inverse
+        inverse = 1 / (slack + _SOFTNESS * dual)
+        stiffness = dual * inverse
         (lower, upper, rise, fall), give = self.of_units(stiffness), 1 / self.of_balance(stiffness)
         chains = Chains(self.cost_rise + lower + upper + _SOFTNESS, rise + fall)
         system = BalancedChains(chains, self.delivered, give[0] + give[1])
@@ -92,26 +95,26 @@ class _Search:
         )
         profit = self.delivered * self.price - self.cost - self.cost_rise * self.x
         unbalanced_profit = _SIGNS * self.price - self.penalty
-        pushed = force + stiffness * excess_mw
+        pushed = dual + stiffness * excess_mw
 
         def newton(product_change: Floats) -> _Step:
             held = pushed + product_change * inverse
             unpriced_mw = give * (unbalanced_profit + self.of_balance(held))
             x, price = system.solve(profit - self._pull(held), missing_mw - unpriced_mw[0] + unpriced_mw[1])
             levels = self._levels(x, unpriced_mw + give * _SIGNS * price)
-            force_step = held - force + stiffness * levels
-            return _Step(x, price, _SOFTNESS * force_step - excess_mw - levels, force_step)
+            dual_step = held - dual + stiffness * levels
+            return _Step(x, price, _SOFTNESS * dual_step - excess_mw - levels, dual_step)
 
         trial = newton(-product)
-        primal, dual = _longest(slack, trial.slack), _longest(force, trial.force)
-        left = float((slack + primal * trial.slack) @ (force + dual * trial.force)) / len(slack) / mean
-        step = newton(mean * left**3 - product - trial.slack * trial.force)
+        primal_share, dual_share = _longest(slack, trial.slack), _longest(dual, trial.dual)
+        left = float((slack + primal_share * trial.slack) @ (dual + dual_share * trial.dual)) / len(slack) / mean
+        step = newton(mean * left**3 - product - trial.slack * trial.dual)
         nearly = 1 - min(0.003, max(left / 10, 1e-5))
-        primal, dual = nearly * _longest(slack, step.slack), nearly * _longest(force, step.force)
-        self.x += primal * step.x
-        self.slack += primal * step.slack
-        self.price += dual * step.price
-        self.force += dual * step.force
+        primal_share, dual_share = nearly * _longest(slack, step.slack), nearly * _longest(dual, step.dual)
+        self.x += primal_share * step.x
+        self.slack += primal_share * step.slack
+        self.price += dual_share * step.price
+        self.dual += dual_share * step.dual
         return True
 
     def _levels(self, x: Floats, unbalanced_mw: Floats | float) -> Floats:
@@ -126,9 +129,9 @@ class _Search:
         self.of_balance(flat)[:] = -unbalanced_mw
         return flat
 
-    def _pull(self, force: Floats) -> Floats:
-        """The transpose of `_levels`: what the limits' forces add to each unit's marginal cost."""
-        lower, upper, rise, fall = self.of_units(force)
+    def _pull(self, dual: Floats) -> Floats:
+        """The transpose of `_levels`: what the limits' duals add to each unit's marginal cost."""
+        lower, upper, rise, fall = self.of_units(dual)
         on_step = rise - fall
         on_step[:, -1] = 0.0
         pull: Floats = upper - lower - on_step
@@ -136,22 +139,21 @@ class _Search:
         return pull
 
 
-def estimate_with_chains(formulation: Formulation, deadline: float) -> Point | None:
+def estimate_with_chains(dispatch: Dispatch, cost_scale: float, deadline: float) -> Estimate | None:
     """The last iterate, converged or not; None if there is no time for one."""
     if monotonic() > deadline:
         return None
-    dispatch, cost_scale = formulation.dispatch, formulation.cost_scale
     search = _Search(dispatch, cost_scale, price_scale=1.0)
     expects_shortfall = False
     for _ in range(_MOST_ITERATIONS):
         if monotonic() > deadline or not search.advance():
             break
         if not expects_shortfall and np.abs(search.price).max() > _PRICE_SURPRISE:
-            # Forces grow only slowly, so a start on the scale of the penalty is the shorter way from here.
+            # Duals grow only slowly, so a start on the scale of the penalty is the shorter way from here.
             search, expects_shortfall = _Search(dispatch, cost_scale, float(search.penalty.max())), True
-    _, _, rise, fall = search.of_units(search.force)
-    step_force = np.roll((rise - fall).T, 1, axis=0)
-    return formulation.point(search.x.T[None], search.of_balance(search.slack), -search.price, step_force)
+    _, _, rise, fall = search.of_units(search.dual)
+    unserved_mw, surplus_mw = search.of_balance(search.slack)
+    return Estimate(search.x.T, unserved_mw, surplus_mw, -search.price, np.roll((rise - fall).T, 1, axis=0))
 
 
 def _longest(positive: Floats, step: Floats) -> float:

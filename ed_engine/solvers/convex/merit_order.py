@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from ed_engine.formulation.program import Point
+from ed_engine.formulation.rule import ROUNDING_MW
 from ed_engine.model import Floats
-from ed_engine.solvers.convex.dispatch import Dispatch, Plan
-from ed_engine.solvers.result import ROUNDING_MW
+from ed_engine.solvers.convex.dispatch import Dispatch
 
 _NEGLIGIBLE_MW = ROUNDING_MW / 2  # too little demand to move the price to the next unit
 _LEAST_DELIVERED = 1e-12
@@ -35,13 +36,12 @@ class _Supply:
         return np.asarray(np.vecdot(share, self.size_mw))
 
 
-def merit_order(dispatch: Dispatch) -> Plan:
+def merit_order(dispatch: Dispatch) -> Point:
     """Supply is linear between the prices at which blocks start or end: find the two around demand, and interpolate."""
-    supply, cap = _Supply(dispatch), dispatch.lost_load_cost
+    supply, caps = _Supply(dispatch), (-dispatch.surplus_cost, dispatch.lost_load_cost)
     wanted_mw = dispatch.demand_mw - supply.least_mw
     intervals = np.arange(len(wanted_mw))
-    caps = np.full((len(intervals), 1), cap)
-    corners = np.sort(np.hstack([-caps, supply.starts, supply.ends, caps]).clip(-cap, cap), axis=1)
+    corners = np.sort(np.hstack([np.full((len(intervals), 2), caps), supply.starts, supply.ends]).clip(*caps), axis=1)
 
     low, high = np.zeros_like(intervals), np.full_like(intervals, corners.shape[1] - 1)
     for _ in range(corners.shape[1].bit_length()):
@@ -63,12 +63,12 @@ def merit_order(dispatch: Dispatch) -> Plan:
 
     width_mw = dispatch.blocks.width_mw
     share = (least + part[:, None] * (most - least)).reshape(len(intervals), len(width_mw), -1).swapaxes(0, 1)
-    output_mw = dispatch.output_mw(width_mw * np.where(supply.is_backwards, 1 - share, share))
+    output_mw = dispatch.blocks.output_mw(dispatch.limits, width_mw * np.where(supply.is_backwards, 1 - share, share))
     # With every unit on its minimum no MW was the last to be served, so the next one sets the price.
     price = np.where(
         np.abs(wanted_mw) <= _NEGLIGIBLE_MW, lowest_price(dispatch), corner - (1 - part) * (corner - before)
     )
-    return dispatch.uncoupled_plan(output_mw, price)
+    return Point(output_mw, duals={"balance": -price * dispatch.hours})
 
 
 def lowest_price(dispatch: Dispatch) -> Floats:
@@ -77,7 +77,7 @@ def lowest_price(dispatch: Dispatch) -> Floats:
     starts = (blocks.first_cost + (delivered < 0) * blocks.cost_rise * blocks.width_mw) / delivered
     first = starts.min(axis=(0, 2), where=blocks.width_mw > 0, initial=np.inf)
     dearest = starts[0].max(axis=1, where=dispatch.limits.upper_mw > 0, initial=0.0)
-    return np.asarray(np.where(np.isinf(first), dearest, first).clip(-dispatch.lost_load_cost, dispatch.lost_load_cost))
+    return np.asarray(np.where(np.isinf(first), dearest, first).clip(-dispatch.surplus_cost, dispatch.lost_load_cost))
 
 
 def _never_zero(delivered: Floats) -> Floats:

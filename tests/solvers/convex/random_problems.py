@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from ed_engine.model import CostPiece, Losses, Reserve, WaterBudgets
-from tests.builders import make_fleet, make_problem
+from ed_engine.model import CostPiece, Losses
+from tests.builders import make_fleet, make_problem, spinning_reserve, water_budget
 
 FEATURES = ("outages", "linear losses", "kron", "pieces", "reserve", "water", "renewables")
 
@@ -60,6 +60,7 @@ def random_problem(seed, features=(), *, most_units=8, most_intervals=16, cost_s
         fleet,
         demand_mw,
         hours=rng.choice([1 / 12, 0.25, 1, 1, 1, 8]),
+        start_h=23 if "water" in features else 0,
         initial_mw=now_and_then(0.2, 0.0, draw(p_min_mw, p_max_mw)) if rng.random() < 0.5 else None,
         cap_mw=cap_mw,
         lost_load_cost=dearest * rng.choice([0.5, 100, 1000, 10_000]),
@@ -75,10 +76,12 @@ def random_problem(seed, features=(), *, most_units=8, most_intervals=16, cost_s
     if "reserve" in features:
         required_mw = now_and_then(0.1, 0.0, draw(0, 0.3 * (most_mw - least_mw), count))
         shortfall_cost = problem.lost_load_cost * rng.choice([0.001, 0.5])
-        reserve = Reserve(required_mw, rng.random() < 0.15, rng.random(units) < 0.8, shortfall_cost)
-        problem = replace(problem, reserve=reserve)
+        largest, providers = rng.random() < 0.15, rng.random(units) < 0.8
+        problem = replace(
+            problem, reserves=(spinning_reserve(required_mw, providers, shortfall_cost, largest=largest),)
+        )
     if "water" in features:
-        problem = replace(problem, water=_water(rng, problem))
+        problem = replace(problem, limits=(_water(rng, problem),))
     return problem
 
 
@@ -96,11 +99,11 @@ def _curve(rng, p_min_mw, p_max_mw, slope, cost_quad, money):
 
 def _water(rng, problem):
     """Budgets for the last unit, from what it cannot help using up to more than it can use."""
-    unit, count, hours = len(problem.fleet) - 1, len(problem.horizon), problem.horizon.hours
+    unit, hours = len(problem.fleet) - 1, problem.horizon.hours
     fall_mw = problem.fleet.ramp_down_mw_per_h[unit] * hours.cumsum()
     least_mw = np.fmax(problem.start.output_mw[unit] - fall_mw, problem.fleet.p_min_mw[unit])
-    first = np.arange(0, count, rng.integers(2, 13))
+    first = np.unique(problem.horizon.day, return_index=True)[1]
     least_mwh = np.add.reduceat(least_mw * hours, first)
     most_mwh = np.add.reduceat(problem.fleet.p_max_mw[unit] * hours, first)
     energy_mwh = least_mwh + rng.choice([0, 0.25, 0.5, 1.1], len(first)) * np.abs(most_mwh - least_mwh)
-    return WaterBudgets(np.full(len(first), unit), first, np.append(first[1:], count), energy_mwh)
+    return water_budget(problem.fleet, unit, energy_mwh)

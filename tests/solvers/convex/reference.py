@@ -71,13 +71,19 @@ def solve_with_clarabel(problem):
             model.between(-limits.ramp_down_mw[t, unit], step, limits.ramp_up_mw[t, unit])
     for t in range(len(hours)):
         _add_balance(model, problem, t, output[t])
-        if problem.reserve:
+        if problem.reserves:
             _add_reserve(model, problem, limits, high_mw, t, output)
-    if water := problem.water:
-        for unit, first, stop, energy_mwh in zip(water.unit, water.first, water.stop, water.energy_mwh, strict=True):
-            model.between(-np.inf, {output[t, unit]: hours[t] for t in range(first, stop)}, energy_mwh)
+    for water in problem.limits:
+        for last in np.flatnonzero(np.diff(problem.horizon.day_number, append=-1)):
+            model.between(-np.inf, *_water_so_far(problem, water, last, output))
     objective, x = model.solve()
     return Reference(objective + constant, x[output])
+
+
+def _water_so_far(problem, water, last, output):
+    day, hours = problem.horizon.day_number, problem.horizon.hours
+    used = {output[t, water.weight.argmax()]: hours[t] for t in range(last + 1) if day[t] == day[last]}
+    return used, water.upper[day[last]]
 
 
 def _add_cost(model, fleet, unit, output, hours):
@@ -103,11 +109,14 @@ def _add_balance(model, problem, t, outputs):
 
 
 def _add_reserve(model, problem, limits, high_mw, t, output):
-    reserve = problem.reserve
+    (reserve,) = problem.reserves
     total = {model.variable(0, np.inf, reserve.shortfall_cost * problem.horizon.hours[t]): 1}
     for unit in np.flatnonzero(reserve.providers & problem.online[t]):
         held = model.variable(0, limits.ramp_up_mw[t, unit])
         total[held] = 1
+        for water in filter(lambda water: water.weight[unit], problem.limits):
+            used, energy_mwh = _water_so_far(problem, water, t, output)
+            model.between(-np.inf, used | {held: 1}, energy_mwh)
         model.between(-np.inf, {output[t, unit]: 1, held: 1}, high_mw[t, unit])
         if t and limits.tied[t, unit]:
             model.between(-np.inf, {output[t, unit]: 1, held: 1, output[t - 1, unit]: -1}, limits.ramp_up_mw[t, unit])

@@ -5,13 +5,13 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ed_engine import audit
-from ed_engine.model import CostPiece, Losses, Reserve, WaterBudgets
+from ed_engine.model import CostPiece, Losses
 from ed_engine.solvers.convex import solve_convex
-from tests.builders import make_fleet, make_problem
+from tests.builders import make_fleet, make_problem, spinning_reserve, water_budget
 
 
 def reserve(*required_mw, providers=(True, True), largest=False):
-    return Reserve(np.array(required_mw, float), largest, np.array(providers), shortfall_cost=500.0)
+    return (spinning_reserve(required_mw, providers, largest=largest),)
 
 
 def test_another_unit_takes_over_at_the_kink_of_a_curve():
@@ -46,27 +46,29 @@ def test_surplus_is_not_burnt_as_an_invented_loss():
 
 
 def test_reserve_that_is_free_is_shared_by_headroom_and_no_more_is_held():
-    solution = solve_convex(make_problem(make_fleet([100, 100], cost_linear=[10, 50]), [75], reserve=reserve(50)))
-    assert_allclose(solution.reserve.held_mw, [[10, 40]])
-    assert_allclose(solution.reserve.price, [0])
+    solution = solve_convex(make_problem(make_fleet([100, 100], cost_linear=[10, 50]), [75], reserves=reserve(50)))
+    assert_allclose(solution.reserves[0].held_mw, [[10, 40]])
+    assert_allclose(solution.reserves[0].price, [0])
 
 
 def test_reserve_costs_what_the_cheap_unit_gives_up_to_hold_it():
     fleet = make_fleet([100, 100], cost_linear=[10, 50])
-    solution = solve_convex(make_problem(fleet, [120], hours=0.25, reserve=reserve(30, providers=(True, False))))
+    solution = solve_convex(make_problem(fleet, [120], hours=0.25, reserves=reserve(30, providers=(True, False))))
     assert_allclose(solution.output_mw, [[70, 50]])
-    assert_allclose(solution.reserve.price, [40])
+    assert_allclose(solution.reserves[0].price, [40])
 
 
 def test_reserve_falls_short_before_load_is_shed():
-    solution = solve_convex(make_problem(make_fleet([100, 60], cost_linear=10), [90], reserve=reserve(0, largest=True)))
-    held = solution.reserve
+    solution = solve_convex(
+        make_problem(make_fleet([100, 60], cost_linear=10), [90], reserves=reserve(0, largest=True))
+    )
+    held = solution.reserves[0]
     assert_allclose([*held.required_mw, *held.short_mw, *held.price, *solution.unserved_mw], [100, 30, 500, 0])
 
 
 def test_water_shaves_the_peak_and_is_worth_the_thermal_cost_it_displaces():
     fleet = make_fleet([200, 100], cost_linear=[10, 0], cost_quad=[0.1, 0])
-    water = WaterBudgets(np.array([1, 1]), np.array([0, 2]), np.array([2, 3]), np.array([80.0, 500.0]))
-    solution = solve_convex(make_problem(fleet, [50, 150, 150], hours=2, water=water))
+    water = water_budget(fleet, 1, [80, 500])
+    solution = solve_convex(make_problem(fleet, [50, 150, 150], hours=2, start_h=20, limits=(water,)))
     assert_allclose(solution.output_mw[:, 1], [0, 40, 100])
-    assert_allclose(solution.multipliers.water, [32, 0])
+    assert_allclose(solution.limits[0].dual, [32, 0])

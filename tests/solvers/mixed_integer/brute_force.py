@@ -12,13 +12,11 @@ from ed_engine.model import (
     CostPiece,
     Fleet,
     Losses,
-    Reserve,
     SolverSettings,
     StartCost,
     State,
-    WaterBudgets,
 )
-from tests.builders import make_fleet, make_problem
+from tests.builders import make_fleet, make_problem, spinning_reserve, water_budget
 
 
 def random_problem(seed, hours, units=3, intervals=6):
@@ -53,13 +51,17 @@ def random_problem(seed, hours, units=3, intervals=6):
     )
     cap = np.where(rng.random((intervals, units)) < 0.08, rng.uniform(0, 70, (intervals, units)), np.inf)
     demand = fleet.p_max_mw.sum() * rng.uniform(0.15, 0.75, intervals)
-    problem = make_problem(fleet, demand, hours=hours, cap_mw=cap, lost_load_cost=rng.choice([200.0, 1e4]))
+    start_h = 24 - np.broadcast_to(hours, intervals)[: intervals // 2].sum()  # so that there are two days
+    problem = make_problem(
+        fleet, demand, hours=hours, start_h=start_h, cap_mw=cap, lost_load_cost=rng.choice([200.0, 1e4])
+    )
     problem = replace(problem, start=start, commitment=commitment, settings=SolverSettings(gap=1e-7))
     if rng.random() < 0.5:
         problem = _with_wind_and_water(problem, rng)
     if rng.random() < 0.6:
         providers, price = ~problem.fleet.is_kind("renewable"), problem.lost_load_cost / 10
-        problem = replace(problem, reserve=Reserve(rng.uniform(0, 25, intervals), rng.random() < 0.3, providers, price))
+        reserve = spinning_reserve(rng.uniform(0, 25, intervals), providers, price, largest=rng.random() < 0.3)
+        problem = replace(problem, reserves=(reserve,))
     return replace(problem, losses=Losses(demand * rng.choice([0, 0.03])))
 
 
@@ -84,7 +86,6 @@ def _with_wind_and_water(problem, rng):
     plants = Fleet.of(["Wind"], kind="renewable", p_max_mw=30) + Fleet.of(["Dam"], kind="hydro", p_max_mw=25)
     wind, half = rng.uniform(0, 30, count), count // 2
     energy_mwh = rng.uniform(3, 15, 2) * problem.horizon.hours[:half].sum()
-    dam = np.full(2, len(problem.fleet) + 1)
     return replace(
         problem,
         fleet=problem.fleet + plants,
@@ -96,7 +97,7 @@ def _with_wind_and_water(problem, rng):
             np.append(start.online, [True] * 2),
             np.append(start.hours_in_state, [np.inf] * 2),
         ),
-        water=WaterBudgets(dam, np.array([0, half]), np.array([half, count]), energy_mwh),
+        limits=(water_budget(problem.fleet + plants, len(problem.fleet) + 1, energy_mwh),),
         commitment=Commitment(
             np.pad(rules.min_up_h, (0, 2)),
             np.pad(rules.min_down_h, (0, 2)),
@@ -148,7 +149,7 @@ def _lawful_runs(problem, unit):
 
 def _dispatch_cost(problem, plan):
     """By Clarabel. Variables are output, reserve and cost per hour, then unserved, surplus and reserve shortfall."""
-    fleet, hours, reserve = problem.fleet, problem.horizon.hours, problem.reserve
+    fleet, hours, reserve = problem.fleet, problem.horizon.hours, next(iter(problem.reserves), None)
     output, held, cost = np.arange(3 * plan.size).reshape(3, *plan.shape)
     unserved, surplus, short = 3 * plan.size + np.arange(3 * len(plan)).reshape(3, -1)
     linear, squared, rows, limits = np.zeros(short[-1] + 1), np.zeros(short[-1] + 1), [], []
@@ -171,9 +172,10 @@ def _dispatch_cost(problem, plan):
     linear[unserved] = linear[surplus] = problem.lost_load_cost * hours
     linear[short] = (reserve.shortfall_cost if reserve else 1) * hours
     linear[cost] = hours[:, None]
-    if water := problem.water:
-        for unit, first, stop, energy_mwh in zip(water.unit, water.first, water.stop, water.energy_mwh, strict=True):
-            at_most(energy_mwh, (hours[first:stop], output[first:stop, unit]))
+    for water, t in itertools.product(problem.limits, range(len(plan))):
+        day, unit = problem.horizon.day_number, water.weight.argmax()
+        so_far = np.flatnonzero(day[: t + 1] == day[t])
+        at_most(water.upper[day[t]], (hours[so_far], output[so_far, unit]), (1, held[t, unit]))
 
     for unit, curve in enumerate(fleet.cost_curves):
         squared[output[:, unit]] = 0 if curve else 2 * fleet.cost_quad[unit] * hours

@@ -6,12 +6,12 @@ import pytest
 
 from ed_engine import audit, solve
 from ed_engine.model import SolverSettings
-from ed_engine.solvers.commitment import highs, search
-from ed_engine.solvers.commitment.costs import CostLines
-from ed_engine.solvers.commitment.decomposition import relax_by_unit
-from ed_engine.solvers.commitment.formulation import formulate
-from ed_engine.solvers.commitment.rules import settle_rules
-from tests.solvers.commitment.brute_force import random_problem
+from ed_engine.formulation.commitment.units import ChosenPlan
+from ed_engine.formulation.rules import Formulation
+from ed_engine.solvers import highs
+from ed_engine.solvers.mixed_integer import search
+from ed_engine.solvers.mixed_integer.decomposition import relax_by_unit
+from tests.solvers.mixed_integer.brute_force import random_problem
 
 
 def with_settings(problem, **settings):
@@ -38,8 +38,8 @@ def test_the_same_problem_gives_the_same_schedule_and_progress_only_improves():
 
 
 def test_an_unavoidable_shortage_does_not_excuse_a_poor_plan_for_the_other_hours():
-    problem = replace(random_problem(4, 1.0, units=6, intervals=8), lost_load_cost=1e6, reserve=None)
-    problem.demand_mw[0] = 5000
+    problem = replace(random_problem(4, 1.0, units=6, intervals=8), lost_load_cost=1e6, reserves=())
+    problem = replace(problem, demand_mw=np.append(5000, problem.demand_mw[1:]))
     exact, rough = solve(with_settings(problem, gap=0.0)), solve(with_settings(problem, gap=0.005))
     assert rough.objective - exact.objective <= 0.01 * exact.cost.sum()
 
@@ -47,8 +47,7 @@ def test_an_unavoidable_shortage_does_not_excuse_a_poor_plan_for_the_other_hours
 @pytest.mark.parametrize("seed", range(6))
 def test_decomposition_climbs_to_the_relaxations_optimum_from_below(seed):
     problem = random_problem(seed, 1.0, units=12, intervals=5)
-    rules = settle_rules(problem, problem.commitment)
-    program = formulate(problem, problem.commitment, rules, CostLines.under(problem.fleet, 5, 1e-2)).program
+    program = Formulation(ChosenPlan(problem, 1e-2)).program()
     whole = highs.load(program.relaxed())
     whole.run()
 
@@ -79,8 +78,7 @@ def test_windows_improve_a_plan_without_claiming_their_own_bounds(monkeypatch):
 
 def test_ctrl_c_during_branching_is_not_swallowed():
     problem = random_problem(3, 1.0, units=4, intervals=8)
-    rules = settle_rules(problem, problem.commitment)
-    program = formulate(problem, problem.commitment, rules, CostLines.under(problem.fleet, 8, 1e-2)).program
+    program = Formulation(ChosenPlan(problem, 1e-2)).program()
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -1,11 +1,13 @@
 """A sparse matrix as a bare list of entries. At the size of a day, SciPy's checks take longer than its arithmetic."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ed_engine.model import Flags, Floats, Ints
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 
 class Matrix(NamedTuple):
@@ -44,7 +46,9 @@ class Matrix(NamedTuple):
             rows.cumsum()[self.row[kept]] - 1, columns.cumsum()[self.column[kept]] - 1, self.value[kept], shape
         )
 
-    def compressed(self) -> sparse.csc_matrix:
+    def compressed(self) -> "sparse.csc_matrix":
+        from scipy import sparse
+
         order = np.argsort(self.column * self.shape[0] + self.row)
         starts = np.zeros(self.shape[1] + 1, dtype=np.int32)
         starts[1:] = np.bincount(self.column, minlength=self.shape[1]).cumsum()

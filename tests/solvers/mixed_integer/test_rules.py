@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from ed_engine import audit, load_case, solve
-from ed_engine.model import Commitment, Reserve, SolverSettings, StartCost, State
-from tests.builders import make_fleet, make_problem
+from ed_engine.model import Commitment, SolverSettings, StartCost, State
+from tests.builders import make_fleet, make_problem, spinning_reserve
 
 LOW, HIGH = 50, 130  # A alone serves the first; the second needs 30 MW from B
 
@@ -105,15 +105,15 @@ def test_the_largest_unit_counts_with_its_whole_cap_just_before_it_stops():
     problem = replace(
         problem,
         upper_mw=np.array([[70.0, 80.0]] * 2),
-        reserve=Reserve(np.zeros(2), True, np.ones(2, bool), shortfall_cost=1.0),
+        reserves=(spinning_reserve([0, 0], [True, True], 1.0, largest=True),),
     )
     solution = solved(problem)
     assert solution.online[:, 1].tolist() == [True, False]
-    assert solution.reserve.required_mw.tolist() == [80, 70]
+    assert solution.reserves[0].required_mw.tolist() == [80, 70]
 
 
 def test_a_unit_is_started_for_reserve_alone():
-    problem = two_units([90], reserve=Reserve(np.array([30.0]), False, np.ones(2, bool), shortfall_cost=1e3))
+    problem = two_units([90], reserves=(spinning_reserve([30], [True, True], 1e3),))
     assert output_of_b(problem) == [20]
 
 

@@ -1,14 +1,12 @@
-"""A sparse convex quadratic program, and its approximate solution by PIQP."""
+"""A Program's approximate solution, by PIQP."""
 
-from dataclasses import dataclass, replace
 from time import monotonic
-from typing import Literal, NamedTuple
+from typing import Literal
 
 import numpy as np
 import piqp
 
-from ed_engine.model import Floats
-from ed_engine.solvers.convex.matrix import Matrix
+from ed_engine.formulation.program import Iterate, Program
 
 _MOST_ITERATIONS = 120
 _LARGEST_COST = 1e3
@@ -17,47 +15,23 @@ _SLOWEST_SOLVE = 1000  # times as long as the set-up
 _Status = Literal["solved", "stalled", "out of time"]
 
 
-class Point(NamedTuple):
-    x: Floats
-    y: Floats  # per row: above zero where its upper limit binds, below zero where its lower limit does
-
-    def moved(self, step: "Point", times: float) -> "Point":
-        return Point(self.x + times * step.x, self.y + times * step.y)
-
-
-@dataclass(frozen=True, eq=False)
-class Program:
-    """Minimise cost·x + ½·xᵀ·hessian·x, with 0 ≤ x ≤ most and row_lower ≤ rows·x ≤ row_upper."""
-
-    cost: Floats
-    hessian: Matrix
-    most: Floats
-    rows: Matrix
-    row_lower: Floats
-    row_upper: Floats
-
-    def reduced_cost(self, point: Point) -> Floats:
-        return np.asarray(self.cost + self.hessian @ point.x + self.rows.transposed() @ point.y)
-
-
-def estimate_with_piqp(program: Program, deadline: float) -> Point | None:
+def estimate_with_piqp(program: Program, deadline: float) -> Iterate | None:
     """PIQP's last iterate, converged or not; None if there is no time for one."""
-    point = None
+    iterate = None
     # Asked for more digits than it can reach, PIQP wanders off again; and a vast penalty can stall it from the start.
     vast = max(float(np.abs(program.cost).max()) / _LARGEST_COST, 1.0)
     for tolerance, scale in (1e-9, 1.0), (1e-6, 1.0), (1e-8, vast), (1e-4, vast):
         if monotonic() >= deadline:
             break
-        hessian = program.hessian._replace(value=program.hessian.value / scale)
-        (x, y), status = _run_piqp(replace(program, cost=program.cost / scale, hessian=hessian), tolerance, deadline)
-        if np.isfinite(x).all() and np.isfinite(y).all() and (status == "solved" or point is None):
-            point = Point(x, y * scale)
+        (x, y), status = _run_piqp(program.scaled(1 / scale), tolerance, deadline)
+        if np.isfinite(x).all() and np.isfinite(y).all() and (status == "solved" or iterate is None):
+            iterate = Iterate(x, y * scale)
         if status != "stalled":
             break
-    return point
+    return iterate
 
 
-def _run_piqp(program: Program, tolerance: float, deadline: float) -> tuple[Point, _Status]:
+def _run_piqp(program: Program, tolerance: float, deadline: float) -> tuple[Iterate, _Status]:
     started, is_equation = monotonic(), program.row_lower == program.row_upper
     solver = piqp.SparseSolver()
     settings = solver.settings
@@ -70,13 +44,13 @@ def _run_piqp(program: Program, tolerance: float, deadline: float) -> tuple[Poin
     solver.setup(
         P=program.hessian.compressed(),
         c=program.cost,
-        A=program.rows.part(is_equation).compressed(),
+        A=program.matrix.part(is_equation).compressed(),
         b=program.row_upper[is_equation],
-        G=program.rows.part(~is_equation).compressed(),
+        G=program.matrix.part(~is_equation).compressed(),
         h_l=program.row_lower[~is_equation],
         h_u=program.row_upper[~is_equation],
-        x_l=np.zeros(len(program.cost)),
-        x_u=program.most,
+        x_l=program.lower,
+        x_u=program.upper,
     )
     iterations, set_up = _MOST_ITERATIONS, monotonic()
     if set_up + (set_up - started) * _SLOWEST_SOLVE > deadline:
@@ -91,4 +65,4 @@ def _run_piqp(program: Program, tolerance: float, deadline: float) -> tuple[Poin
     result, y = solver.result, np.empty(len(is_equation))
     y[is_equation], y[~is_equation] = result.y, result.z_u - result.z_l
     status: _Status = "solved" if is_solved else "stalled" if iterations == _MOST_ITERATIONS else "out of time"
-    return Point(np.array(result.x), y), status
+    return Iterate(np.array(result.x), y), status

@@ -4,7 +4,7 @@ import pytest
 
 from ed_engine import audit, solve
 from ed_engine.model import SolverSettings
-from tests.solvers.commitment.brute_force import optimum, random_problem
+from tests.solvers.mixed_integer.brute_force import optimum, random_problem
 
 INTERVALS_H = {"hourly": [1.0] * 7, "quarter-hourly": [0.25] * 7, "uneven": [1.0, 2.0, 0.5, 1.0, 3.0, 0.5, 1.0]}
 SIZES = [(2, 5), (3, 3), (1, 7)]

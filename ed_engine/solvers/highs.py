@@ -1,4 +1,4 @@
-"""The little of HiGHS's interface that commitment needs."""
+"""The little of HiGHS's interface that the solvers need."""
 
 import signal
 import threading
@@ -10,17 +10,21 @@ from functools import partial
 import highspy
 import numpy as np
 
+from ed_engine.formulation.program import Program
 from ed_engine.model import Floats
-from ed_engine.solvers.commitment.program import Program
+
+_NEGLIGIBLE = 1e-9  # HiGHS drops smaller coefficients, with a warning
 
 
 def load(program: Program, **options: bool | int | float | str) -> highspy.Highs:
-    highs, matrix = highspy.Highs(), program.matrix  # type: ignore[no-untyped-call]
+    highs, matrix = highspy.Highs(), program.matrix.compressed()  # type: ignore[no-untyped-call]
+    matrix.data[np.abs(matrix.data) <= _NEGLIGIBLE] = 0.0
+    matrix.eliminate_zeros()
     for name, value in {"output_flag": False, "parallel": "off", **options}.items():
         highs.setOptionValue(name, value)
     highs.passModel(
         len(program.cost), len(program.row_lower), matrix.nnz,
-        int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0,
+        int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0,
         program.cost, program.lower, program.upper, program.row_lower, program.row_upper,
         matrix.indptr, matrix.indices, matrix.data, program.is_integer.astype(np.int32),
     )  # fmt: skip

@@ -1,6 +1,6 @@
 """The linear relaxation, by Dantzig-Wolfe decomposition.
 
-At given prices for demand and reserve the units have nothing to do with each other, and the simplex method is many
+At given prices for the shared rows the units have nothing to do with each other, and the simplex method is many
 times faster on them than on the whole. Each round of prices proves a bound, so stopping early still leaves one.
 """
 
@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ed_engine.formulation.linear import ABSENT
+from ed_engine.formulation.program import Program
 from ed_engine.model import Flags, Floats
-from ed_engine.solvers.commitment import highs
-from ed_engine.solvers.commitment.program import ABSENT, Program
+from ed_engine.solvers import highs
 
 _FIRST_STEP = 0.2  # how far prices may move in a round, as a share of the mean first guess
 _MOST_ROUNDS = 200
@@ -28,7 +29,7 @@ def relax_by_unit(program: Program, first_prices: Floats, tolerance: float, dead
     """Ever better answers, until the bound is within `tolerance` of the relaxation's optimum. Prices are by row."""
     in_block, is_shared = program.block != ABSENT, _shared_rows(program)
     units = program.part(~is_shared, in_block).relaxed()
-    use = program.matrix[is_shared][:, in_block]
+    use = sparse.csr_array(program.matrix.part(is_shared, in_block).compressed())
     master = _Master(program.part(is_shared, ~in_block).relaxed(), units, use)
     pricing = highs.load(units, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
     prices = centre = first_prices[is_shared]
@@ -61,8 +62,8 @@ def relax_by_unit(program: Program, first_prices: Floats, tolerance: float, dead
 
 def _shared_rows(program: Program) -> Flags:
     """The rows that do not lie within one block."""
-    entries = program.matrix.tocoo()
-    block, some_block = program.block[entries.col], np.full(entries.shape[0], ABSENT)
+    entries = program.matrix
+    block, some_block = program.block[entries.column], np.full(entries.shape[0], ABSENT)
     some_block[entries.row] = block
     is_shared = some_block == ABSENT
     is_shared[entries.row[block != some_block[entries.row]]] = True
@@ -86,7 +87,7 @@ class _Master:
     def worth(self, prices: Floats) -> float:
         """The shared rows' and columns' part of the Lagrangian."""
         shared = self._shared
-        net_cost = shared.cost - prices @ shared.matrix
+        net_cost = shared.cost - shared.matrix.transposed() @ prices
         return _least(prices, shared.row_lower, shared.row_upper) + _least(net_cost, shared.lower, shared.upper)
 
     def add(self, values: Floats) -> None:

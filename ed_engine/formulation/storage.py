@@ -1,0 +1,114 @@
+"""level[t] = level[t−1] + hours·(charge·charge_efficiency − discharge / discharge_efficiency + inflow − spill).
+
+A store's output is discharge − charge. Both may run at once at first, which keeps the program convex. That only ever
+wastes energy, so it is seldom wanted, and a direction is chosen only where an answer does want it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ed_engine.formulation.builder import ProgramBuilder
+from ed_engine.formulation.linear import Linear
+from ed_engine.formulation.program import Point
+from ed_engine.formulation.rule import EXACT_MW, ROUNDING_MW, Rule, RuleResult, Units
+from ed_engine.model import Flags, Floats, Problem, Storage, StoredEnergy
+
+_ROUNDS_BY_INTERVAL = 2  # after these, a store that still wastes energy gets a direction for every interval
+
+
+class Levels(NamedTuple):
+    stored_mwh: Floats  # [interval + 1, store], from the starting level on
+    spill_mw: Floats
+    overflows: Flags  # [store]: its outputs alone would fill it beyond its size
+
+
+def levels_of(problem: Problem, storage: Storage, point: Point) -> Levels:
+    """What the outputs leave in each store. It spills only when it is full, unless it is paid for keeping room."""
+    assert problem.start.stored_mwh is not None
+    hours, output_mw = problem.horizon.hours, point.output_mw[:, storage.unit]
+    keeps_room = np.zeros(len(storage.unit), bool)
+    for product in problem.reserves:
+        keeps_room |= product.providers[storage.unit] & (product.direction == "down")
+    spill_mw = point.value("spill", output_mw.shape).clip(0.0, storage.inflow_mw) * keeps_room
+    drawn_mw = np.maximum(output_mw / storage.discharge_efficiency, output_mw * storage.charge_efficiency)
+    stored_mwh = np.empty((len(hours) + 1, len(storage.unit)))
+    stored_mwh[0] = problem.start.stored_mwh[storage.unit]
+    for t, h in enumerate(hours):
+        unspilt_mwh = stored_mwh[t] + h * (storage.inflow_mw[t] - drawn_mw[t])
+        spill_mw[t] = np.minimum(np.maximum((unspilt_mwh - storage.energy_mwh) / h, spill_mw[t]), storage.inflow_mw[t])
+        stored_mwh[t + 1] = unspilt_mwh - h * spill_mw[t]
+    ceiling_mwh = np.where(keeps_room, point.value("stored", output_mw.shape), storage.energy_mwh)
+    return Levels(stored_mwh, spill_mw, (stored_mwh[1:] - ceiling_mwh).max(axis=0) > ROUNDING_MW)
+
+
+class StorageLevels(Rule):
+    can_be_repaired = False
+
+    def __init__(self, problem: Problem, units: Units) -> None:
+        super().__init__(problem, units)
+        assert problem.storage is not None
+        storage = self._storage = problem.storage
+        self._charge_mw = np.maximum(-problem.lower_mw[:, storage.unit], 0.0)
+        self._discharge_mw = problem.upper_mw[:, storage.unit]
+        self._waste = 1 / storage.discharge_efficiency - storage.charge_efficiency  # per MW that goes both ways
+        self._has_choice = (self._charge_mw > 0) & (self._waste > 0)
+        self._is_chosen = np.zeros(self._has_choice.shape, bool)
+        self._charges = np.zeros(self._has_choice.shape, bool)  # where a convex program has chosen
+        self._rounds = 0
+
+    def add_to(self, builder: ProgramBuilder) -> None:
+        storage, hours, start_mwh = self._storage, self.problem.horizon.hours[:, None], self.problem.start.stored_mwh
+        assert start_mwh is not None
+        output, always = self.units.output[:, storage.unit], np.ones(self._has_choice.shape, bool)
+        charge = self._add_charge(builder, output)
+        stored = builder.add_columns("stored", always, lower=storage.min_mwh, upper=storage.energy_mwh)
+        spill = builder.add_columns("spill", storage.inflow_mw > 0, upper=storage.inflow_mw)
+
+        given_mwh = hours * storage.inflow_mw
+        given_mwh[0] += start_mwh[storage.unit]
+        drawn = 1 / storage.discharge_efficiency * output + self._waste * charge + spill
+        level = stored - stored.earlier() + hours * drawn
+        builder.add_rows("level", always, level, lower=given_mwh, upper=given_mwh, is_priced=True)
+
+        can_miss = storage.end_mwh > storage.min_mwh
+        short = builder.add_penalty("end short", can_miss, storage.shortfall_cost, 1.0)
+        builder.add_rows("end level", can_miss, stored[-1] + short, lower=storage.end_mwh)
+
+    def _add_charge(self, builder: ProgramBuilder, output: Linear) -> Linear:
+        is_fixed = self._is_chosen & (not self.units.is_mixed_integer)
+        charge = builder.add_columns("charge", self._has_choice & ~(is_fixed & ~self._charges), upper=self._charge_mw)
+        most_mw = np.where(is_fixed & self._charges, 0.0, self._discharge_mw)
+        builder.add_rows("discharge", self._has_choice, output + charge, lower=0.0, upper=most_mw)
+        if (is_open := self._is_chosen & ~is_fixed).any():
+            charges = builder.add_columns("charges", is_open, upper=1.0, is_integer=True)
+            builder.add_rows(None, is_open, charge - self._charge_mw * charges, upper=0.0)
+            builder.add_rows(None, is_open, output + charge + self._discharge_mw * charges, upper=self._discharge_mw)
+        return charge
+
+    def tighten(self, point: Point) -> bool:
+        return "stored" not in point.values
+
+    def choose(self, point: Point) -> bool:
+        output_mw, guide_mw = point.output_mw[:, self._storage.unit], self.units.guide_mw
+        charge_mw = point.value("charge", output_mw.shape)
+        overflows = levels_of(self.problem, self._storage, point).overflows
+        wastes = (
+            self._has_choice & ~self._is_chosen & overflows & (np.minimum(charge_mw, output_mw + charge_mw) > EXACT_MW)
+        )
+        if not wastes.any():
+            return False
+        self._rounds += 1
+        if self._rounds > _ROUNDS_BY_INTERVAL or self.units.is_mixed_integer:
+            wastes = self._has_choice & ~self._is_chosen & wastes.any(axis=0)
+        self._is_chosen |= wastes
+        self._charges |= wastes & ((output_mw if guide_mw is None else guide_mw[:, self._storage.unit]) < 0)
+        return True
+
+    def result(self, point: Point) -> RuleResult:
+        storage, levels = self._storage, levels_of(self.problem, self._storage, point)
+        stored_mwh = levels.stored_mwh[1:].clip(storage.min_mwh, storage.energy_mwh) + 0.0
+        short_mwh = storage.end_mwh - stored_mwh[-1]
+        short_mwh[short_mwh < ROUNDING_MW] = 0.0
+        energy = StoredEnergy(stored_mwh, levels.spill_mw + 0.0, point.dual("level", stored_mwh.shape) + 0.0, short_mwh)
+        return RuleResult({"storage": energy}, storage.shortfall_cost * float(short_mwh.sum()))
