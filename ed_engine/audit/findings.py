@@ -1,6 +1,6 @@
 """What an audit says."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,6 @@ from ed_engine.model import DispatchError, Flags, Floats, Problem, relative_gap
 
 TOLERANCE_MW = 1e-6
 _SHOWN = 10
-_MW_RULES = ("balance", "loss", "minimum", "maximum", "ramp", "start-up", "shut-down", "zone", "reserve", "hydro")
 
 
 class AuditError(DispatchError):
@@ -25,12 +24,11 @@ class Finding:
     when: str | None = None
     unit: str | None = None
     amount: float = 0.0  # by how much, in the rule's own unit
+    per_mw: float = 1.0  # how much of that amount outputs that are off by 1 MW can explain
 
     def is_within(self, tolerance_mw: float) -> bool:
-        """Whether outputs that are off by this much explain it. Water adds them up over a day."""
-        if self.rule == "water":
-            return self.amount <= 24 * tolerance_mw
-        return self.rule in _MW_RULES and self.amount <= tolerance_mw
+        """Whether outputs that are off by this much explain it."""
+        return 0 < self.amount <= self.per_mw * tolerance_mw
 
     def __str__(self) -> str:
         place = ", ".join(part for part in (self.when, self.unit) if part)
@@ -63,13 +61,31 @@ class Audit:
 
 
 def breaches(
-    problem: Problem, rule: str, excess: Floats, what: Callable[[float], str], tolerance: float | Floats = TOLERANCE_MW
+    problem: Problem,
+    rule: str,
+    excess: Floats,
+    what: Callable[[float], str],
+    tolerance: float | Floats = TOLERANCE_MW,
+    *,
+    names: Sequence[str] | None = None,
+    per_mw: float = 1.0,
 ) -> Iterator[Finding]:
-    """A finding wherever `excess`, an [interval] or [interval, unit] array, is above the tolerance."""
+    """A finding wherever `excess` is above the tolerance. Its columns, if any, are `names`, or else the units."""
     broken: Flags = excess > tolerance
     if not broken.any():
         return
     for at in np.argwhere(broken):
         amount = float(excess[tuple(at)])
-        unit = problem.fleet.names[at[1]] if len(at) == 2 else None
-        yield Finding(rule, what(amount), problem.horizon.label(int(at[0])), unit, amount)
+        name = (names or problem.fleet.names)[at[1]] if len(at) == 2 else None
+        yield Finding(rule, what(amount), problem.horizon.label(int(at[0])), name, amount, per_mw)
+
+
+def misshapen(holder: object, prefix: str, shape: tuple[int, ...], *names: str) -> Iterator[Finding]:
+    """A finding for each of the holder's arrays that is missing, has another shape, or is not finite."""
+    for name in names:
+        if (values := getattr(holder, name, None)) is None:
+            yield Finding("shape", f"the array {prefix}{name} is missing")
+        elif np.shape(values) != shape:
+            yield Finding("shape", f"the array {prefix}{name} has shape {np.shape(values)}, not {shape}")
+        elif not np.isfinite(values).all():
+            yield Finding("shape", f"the array {prefix}{name} holds a value that is not a finite number")

@@ -1,81 +1,122 @@
 """Why an interval cannot be balanced, in a planner's words."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
-from ed_engine.audit.explain.binding import LIMITS
+from ed_engine.audit.buses import Buses
+from ed_engine.audit.costs import marginal_cost
+from ed_engine.audit.explain.blame import strongest_hold
 from ed_engine.audit.findings import TOLERANCE_MW
-from ed_engine.model import Flags, Ints, Problem, Solution
-
-_NAMED = 6
-_RAMPS = ("ramp_up", "ramp_down", "ramp_up_ahead", "ramp_down_ahead", "startup", "shutdown")
-# What can keep a unit from the limit that would help: the kind of cause, the binding limits, and the clause.
-_OBSTACLES = (
-    ("ramp", _RAMPS, "the ramps of {} allow no more change"),
-    ("water", ("water",), "the day's water is spent at {}"),
-    ("prohibited zone", ("prohibited_zone",), "a prohibited zone is in the way of {}"),
-    ("commitment", ("off",), "the commitment plan has {} off"),
-    ("reserve", ("reserve",), "reserve is held on {}"),
-)
+from ed_engine.audit.rules import Cause, Hold, Rule
+from ed_engine.audit.words import listed
+from ed_engine.model import Flags, Floats, Ints, Problem, Solution
 
 
-class Cause(NamedTuple):
-    kind: str
-    sentence: str
+class Shortfalls:
+    def __init__(self, problem: Problem, solution: Solution, rules: list[Rule], holds: list[Hold]) -> None:
+        self.problem = problem
+        self.solution = solution
+        self.rules = rules
+        self.holds = holds
+        cut_mw = 0.0 if solution.pumping_cut_mw is None else solution.pumping_cut_mw.sum(axis=1)
+        sides = [_Side(self, solution.unserved_mw + cut_mw > 0, is_short=True)]
+        sides.append(_Side(self, solution.surplus_mw > 0, is_short=False))
+        self.causes: dict[int, Cause] = {}
+        for t in np.flatnonzero(sides[0].occurs | sides[1].occurs).tolist():
+            causes = [side.cause(t) for side in sides if side.occurs[t]]
+            self.causes[t] = Cause(causes[0].kind, " ".join(cause.sentence for cause in causes))
+
+    def sentences(self, count: int) -> Iterator[str]:
+        for t, cause in self.causes.items():
+            unserved_mw, surplus_mw = self.solution.unserved_mw[t], self.solution.surplus_mw[t]
+            if t < count and (unserved_mw or surplus_mw):
+                # On a grid the cause begins with the amount, and where it is.
+                amount = "" if self.problem.grid else f"{_amount(unserved_mw or surplus_mw, unserved_mw > 0)}. "
+                yield f"{self.problem.horizon.label(t)}: {amount}{cause.sentence}"
 
 
-def shortfall_causes(problem: Problem, solution: Solution, binding: Ints) -> dict[int, Cause]:
-    unbalanced = np.flatnonzero((solution.unserved_mw > 0) | (solution.surplus_mw > 0))
-    return {int(t): _cause(problem, solution, binding[t], int(t)) for t in unbalanced}
+class _Side:
+    """The intervals that are short, or else those in surplus."""
+
+    def __init__(self, whole: Shortfalls, occurs: Flags, *, is_short: bool) -> None:
+        self.problem = whole.problem
+        self.solution = whole.solution
+        self.rules = whole.rules
+        self.holds = whole.holds
+        self.occurs = occurs
+        self.is_short = is_short
+
+    @cached_property
+    def gain(self) -> Floats:
+        """Per MWh, of moving each unit the way that would help."""
+        problem, output_mw = self.problem, self.solution.output_mw
+        if self.is_short:
+            return problem.lost_load_cost - marginal_cost(problem, output_mw + TOLERANCE_MW)
+        return problem.surplus_penalty + marginal_cost(problem, output_mw - TOLERANCE_MW)
+
+    @cached_property
+    def blamed(self) -> Ints:
+        return np.where(self.gain > 0, strongest_hold(self.holds, self.gain, is_rise=self.is_short), -1)
+
+    @cached_property
+    def buses(self) -> Buses:
+        return Buses.of(self.problem, self.solution)
+
+    def cause(self, t: int) -> Cause:
+        problem, solution = self.problem, self.solution
+        if self.is_short:
+            could_help = problem.upper_mw[t] - solution.output_mw[t] > TOLERANCE_MW
+        else:
+            could_help = solution.output_mw[t] - problem.lower_mw[t] * solution.online[t] > TOLERANCE_MW
+        clauses = [clause for rule in self.rules for clause in rule.causes(t, could_help, is_short=self.is_short)]
+        clauses += self._held(t, could_help)
+        clauses += self._at_no_limit(t, could_help & (self.blamed[t] < 0), is_only_cause=not clauses)
+        if not clauses:
+            clauses = [Cause("capacity" if self.is_short else "minimum output", "every unit is at its limit")]
+        sentence = self._place(t) + "; ".join(clause.sentence for clause in clauses)
+        return Cause(clauses[0].kind, f"{sentence[0].upper()}{sentence[1:]}.")
+
+    def _held(self, t: int, could_help: Flags) -> Iterator[Cause]:
+        """A clause for each hold. Those that keep back the most MW come first."""
+        bound_mw = (self.problem.upper_mw if self.is_short else self.problem.lower_mw)[t]
+        kept_mw = np.abs(bound_mw - self.solution.output_mw[t])
+        groups: dict[tuple[str, Callable[[str], str]], Flags] = {}
+        for number in np.unique(self.blamed[t, could_help]):
+            if number >= 0 and (clause := self.holds[number].clause):
+                key = self.holds[number].kind, clause
+                groups[key] = groups.get(key, False) | (could_help & (self.blamed[t] == number))
+        for (kind, clause), units in sorted(groups.items(), key=lambda group: -kept_mw[group[1]].sum()):
+            yield Cause(kind, clause(listed(self.problem.fleet.names, units)))
+
+    def _at_no_limit(self, t: int, units: Flags, *, is_only_cause: bool) -> list[Cause]:
+        """A unit that nothing holds costs more to move than the penalty, now or in the intervals that it is tied to."""
+        fleet, clauses = self.problem.fleet, []
+        step_mw = np.minimum(fleet.ramp_up_mw_per_h, fleet.ramp_down_mw_per_h) * self.problem.horizon.hours[t]
+        pays = self.gain[t] > TOLERANCE_MW * self.problem.lost_load_cost
+        if (slow := units & pays & (step_mw < fleet.p_max_mw - fleet.p_min_mw)).any():
+            clauses.append(Cause("ramp", f"the ramps of {listed(fleet.names, slow)} tie them to other intervals"))
+        if (dear := units if is_only_cause and not clauses else units & ~pays).any():
+            penalty = "lost_load_cost" if self.is_short or self.problem.surplus_cost is None else "surplus_cost"
+            clauses.append(Cause("cost", f"moving {listed(fleet.names, dear)} would cost more than {penalty}"))
+        return clauses
+
+    def _place(self, t: int) -> str:
+        """On a grid: how much, and in which areas or at which buses."""
+        grid, areas = self.problem.grid, self.problem.areas
+        if (
+            grid is None
+            or not (amount_mw := (self.buses.unserved_mw if self.is_short else self.buses.surplus_mw)[t]).any()
+        ):
+            return ""
+        in_areas = grid.bus_area[amount_mw > 0]
+        if self.is_short and areas and (in_areas >= 0).all():
+            place = f"in {listed(areas.names, np.isin(np.arange(len(areas.names)), in_areas), 'areas')}"
+        else:
+            place = f"at bus{'es' * (len(in_areas) > 1)} {listed(grid.buses, amount_mw > 0, 'buses')}"
+        return f"{_amount(amount_mw.sum(), self.is_short)} {place}: "
 
 
-def _cause(problem: Problem, solution: Solution, binding: Ints, t: int) -> Cause:
-    needed_mw = problem.demand_mw[t] + solution.loss_mw[t]
-    hydro_mw, output_mw = problem.hydro.output_mw[t].sum(), solution.output_mw[t]
-    need = f"demand and losses of {needed_mw:,.1f} MW" if solution.loss_mw[t] else f"demand of {needed_mw:,.1f} MW"
-    clauses: list[Cause] = []
-    if solution.unserved_mw[t] > 0:
-        limit_mw = problem.upper_mw[t]
-        if needed_mw > (total_mw := limit_mw.sum() + hydro_mw) + TOLERANCE_MW:
-            clause = f"the capacity available, {total_mw:,.1f} MW, is below {need}"
-            reduced = (limit_mw < problem.fleet.p_max_mw) & ~problem.fleet.is_kind("renewable")
-            outages = f", with {_names(problem, reduced)} out or derated" if reduced.any() else ""
-            clauses.append(Cause("capacity", clause + outages))
-    else:
-        limit_mw = problem.lower_mw[t] * solution.online[t]
-        if needed_mw < (total_mw := limit_mw.sum() + hydro_mw) - TOLERANCE_MW:
-            floor = "fixed hydro plus the fleet's minimum output" if hydro_mw else "the fleet's minimum output"
-            clauses.append(Cause("minimum output", f"{floor}, {total_mw:,.1f} MW, is above {need}"))
-
-    could_help = np.abs(output_mw - limit_mw) > TOLERANCE_MW
-    for kind, limits, clause in _OBSTACLES:
-        held = could_help & np.isin(binding, [LIMITS.index(name) for name in limits])
-        if held.any():
-            clauses.append(Cause(kind, clause.format(_names(problem, held))))
-            could_help &= ~held
-    if could_help.any() and (own := _cause_at_no_limit(problem, t, could_help, is_only_cause=not clauses)):
-        clauses.append(own)
-    if not clauses:
-        return Cause("capacity" if solution.unserved_mw[t] else "minimum output", "Every unit is at its limit.")
-    sentence = "; ".join(clause.sentence for clause in clauses)
-    return Cause(clauses[0].kind, f"{sentence[0].upper()}{sentence[1:]}.")
-
-
-def _cause_at_no_limit(problem: Problem, t: int, units: Flags, *, is_only_cause: bool) -> Cause | None:
-    """A unit at its other bound is held there by a ramp, or by costing more than the lost load would."""
-    fleet, hours = problem.fleet, problem.horizon.hours[t]
-    dearest = (fleet.pieces.cost_linear + 2 * fleet.pieces.cost_quad * fleet.pieces.to_mw).max(axis=0)
-    is_slow = np.minimum(fleet.ramp_up_mw_per_h, fleet.ramp_down_mw_per_h) * hours < fleet.p_max_mw - fleet.p_min_mw
-    if (slow := units & is_slow & (dearest < problem.lost_load_cost)).any():
-        return Cause("ramp", f"the ramps of {_names(problem, slow)} tie them to other intervals")
-    if is_only_cause or (units & (dearest >= problem.lost_load_cost)).any():
-        return Cause("cost", f"moving {_names(problem, units)} would cost more than lost_load_cost")
-    return None
-
-
-def _names(problem: Problem, units: Flags) -> str:
-    names = [problem.fleet.names[unit] for unit in np.flatnonzero(units)]
-    if len(names) > _NAMED:
-        names[_NAMED - 1 :] = [f"{len(names) - _NAMED + 1} other units"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+def _amount(mw: float, is_short: bool) -> str:
+    return f"{mw:,.6g} MW {'unserved' if is_short else 'surplus'}"

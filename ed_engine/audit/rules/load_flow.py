@@ -1,14 +1,40 @@
 """Put a solution's voltages back into the power-flow equations, branch by branch. Nothing is solved here."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ed_engine.audit.findings import TOLERANCE_MW
+from ed_engine.audit.findings import TOLERANCE_MW, Finding
+from ed_engine.audit.lagrangian import Lagrangian
+from ed_engine.audit.rules.rule import Declared, Rule
 from ed_engine.model import Floats, Problem, Solution
 from ed_engine.model.network import Network
 
 _TOLERANCE_PU = 1e-9
 _Complex = NDArray[np.complex128]
+
+
+class LoadFlow(Rule):
+    @staticmethod
+    def applies(problem: Problem) -> bool:
+        return problem.network is not None
+
+    def findings(self) -> Iterator[Finding]:
+        for t, what in network_faults(self.problem, self.solution):
+            yield Finding("load flow", what, self.problem.horizon.label(t))
+
+    def outside_findings(self, declared: Declared) -> Iterator[Finding]:
+        """Outputs state no voltages. Their loss comes from a load flow of the caller's."""
+        return iter(())
+
+    def add_to(self, lagrangian: Lagrangian) -> None:
+        """The load flow's tangent gives marginal values, but may overstate the loss elsewhere."""
+        lagrangian.is_bound = False
+        if (voltages := self.solution.voltages) and voltages.loss_per_mw is not None:
+            lost = lagrangian.bus_price * self.hours * voltages.loss_per_mw
+            lagrangian.per_mw += lost[:, : len(self.problem.fleet)]
+            lagrangian.hydro_value -= lost[:, len(self.problem.fleet) :]
 
 
 def network_faults(problem: Problem, solution: Solution) -> list[tuple[int, str]]:
