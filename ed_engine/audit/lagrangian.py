@@ -33,7 +33,7 @@ class Lagrangian:
         self.per_level_mwh = np.broadcast_to(0.0, (2, *self.per_mw.shape))  # on a level at each start, and each end
 
         # The multipliers that later rules build on, as they were used.
-        self.bus_price = np.zeros((len(problem.horizon), 1))  # [interval, bus], per MWh
+        self.bus_price: Floats = np.zeros((len(problem.horizon), 1))  # [interval, bus], per MWh
         self.ramp_up: Floats | float = 0.0
         self.ramp_down: Floats | float = 0.0
 

@@ -11,7 +11,7 @@ _NAMED = 6
 
 def listed(names: Sequence[str], chosen: Flags, others: str = "units") -> str:
     """A, B and C."""
-    picked = [names[index] for index in np.flatnonzero(chosen)]
+    picked = [names[index] for index in np.flatnonzero(chosen).tolist()]
     if len(picked) > _NAMED:
         picked[_NAMED - 1 :] = [f"{len(picked) - _NAMED + 1:,} other {others}"]
     return " and ".join(filter(None, [", ".join(picked[:-1]), picked[-1]]))

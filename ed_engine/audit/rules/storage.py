@@ -76,7 +76,7 @@ class Storage(Rule):
             return Levels(level_mwh, level_mwh)
         stores, restarts = self.stores, self.envelope.switching.restarts
         lowest_mwh, highest_mwh = np.empty((2, 2, *self._drawn_mwh.shape))
-        range_mwh = np.array([self.initial_mwh, self.initial_mwh])
+        range_mwh = np.where(np.isnan(self.initial_mwh), [stores.min_mwh, stores.energy_mwh], self.initial_mwh)
         for t, (drawn_mwh, inflow_mwh) in enumerate(zip(self._drawn_mwh, self.hours * stores.inflow_mw, strict=True)):
             if t in restarts and (read_mwh := restarts[t].stored_mwh) is not None:
                 range_mwh = np.where(np.isnan(read_mwh[stores.unit]), range_mwh, read_mwh[stores.unit])

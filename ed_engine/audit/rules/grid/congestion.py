@@ -38,7 +38,7 @@ class Congestion:
         return lines, self.circuit.ptdf_sum(picked).T
 
     def price_parts(self, t: int) -> tuple[Ints, Floats, Ints]:
-        """For each limit that has a price: its line, its part of each bus's LMP, and the outage that it guards or −1."""
+        """For each priced limit: its line, its part of each bus's LMP, and the outage that it guards or −1."""
         rows, links, lmp = self.rows, self.topology.links, self.flows.lmp[t]
         own = self.topology.intervals[rows.column] == t
         lines, ptdf = self._ptdf

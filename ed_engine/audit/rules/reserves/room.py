@@ -49,7 +49,7 @@ class Room:
     def required_mw(self, product: ReserveProduct) -> Floats:
         if not product.covers_largest_unit:
             return product.required_mw
-        return np.maximum(product.required_mw, self.thermal_cap_mw.max(axis=1))
+        return np.asarray(np.maximum(product.required_mw, self.thermal_cap_mw.max(axis=1)))
 
     @property
     def thermal_cap_mw(self) -> Floats:
