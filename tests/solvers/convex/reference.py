@@ -60,7 +60,7 @@ class _Model:
 def solve_with_clarabel(problem):
     """A quadratic loss becomes "at least this much", which is the same wherever prices are above zero."""
     model, limits, hours = _Model(), envelope_of(problem, problem.online), problem.horizon.hours
-    low_mw, high_mw = limits.box_mw(problem)
+    low_mw, high_mw = limits.box_mw
     output, constant = np.zeros(low_mw.shape, dtype=int), 0.0
     for t, unit in np.ndindex(low_mw.shape):
         output[t, unit] = model.variable(low_mw[t, unit], high_mw[t, unit])
