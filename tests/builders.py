@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ed_engine.model import FixedHydro, Fleet, Horizon, Losses, Limit, Problem, ReserveProduct, State
+from ed_engine.model import FixedHydro, Fleet, Horizon, Limit, Losses, Problem, ReserveProduct, State
 
 MONDAY_S = 1736121600  # 2025-01-06 00:00 UTC
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from ed_engine import audit, solve
-from ed_engine.model import SolverSettings
 from ed_engine.formulation.commitment.units import ChosenPlan
 from ed_engine.formulation.rules import Formulation
+from ed_engine.model import SolverSettings
 from ed_engine.solvers import highs
 from ed_engine.solvers.mixed_integer import search
 from ed_engine.solvers.mixed_integer.decomposition import relax_by_unit
