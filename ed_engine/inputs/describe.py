@@ -17,7 +17,8 @@ _TOO_HIGH, _TOO_LOW = 3.0, 0.02  # typical demand, as a share of capacity
 
 def warnings_of(case: Case) -> list[str]:
     sources = case.sources
-    said = [text for read in (*sources.parts.values(), *sources.series.values()) for text in read.warnings]
+    said = [text for part in sources.parts.values() for text in part.warnings]
+    said += [text for series in sources.series.values() for text in series.warnings]
     known_mw = case.demand.values[~np.isnan(case.demand.values)]
     capacity_mw = _capacity_mw(case)
     if known_mw.size and not _TOO_LOW * capacity_mw <= (typical_mw := np.median(known_mw)) <= _TOO_HIGH * capacity_mw:

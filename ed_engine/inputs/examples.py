@@ -28,4 +28,11 @@ def example_files(name: str) -> dict[str, bytes]:
     files = {file: bundled("data", folder, file).read_bytes() for folder, file in tables}
     folders = dict.fromkeys(folder for folder, _ in tables)
     files["SOURCES.md"] = b"\n".join(bundled("data", folder, "README.md").read_bytes() for folder in folders)
-    return files | {"case.toml": _DATA_PATH.sub(r'"\2"', case_text).encode()}
+    return files | {"case.toml": _keeping_issued_days(_DATA_PATH.sub(r'"\2"', case_text)).encode()}
+
+
+def _keeping_issued_days(case_text: str) -> str:
+    if "\n[schedule]\n" not in case_text:
+        case_text += "\n[schedule]\n"
+    line = "keep_issued = true  # a backfill leaves alone the days that `run` has issued\n"
+    return case_text.replace("\n[schedule]\n", f"\n[schedule]\n{line}")

@@ -98,7 +98,7 @@ def _zero_meter_errors(feed: Feed, values: Floats, horizon: Horizon, needed: int
 def _checked(feed: Feed, filled: Filled, horizon: Horizon, needed: int, problems: Problems) -> Reach:
     """Reports the faults of the needed intervals, and returns where the first one of all is."""
     series, values = feed.series, filled.values
-    is_gap = np.isnan(values).any(axis=1) & (not feed.may_have_gaps)
+    is_gap = np.asarray(np.isnan(values).any(axis=1) & (not feed.may_have_gaps))
     is_wrong = (np.abs(values) > _LARGEST_VALUE) | ((values < 0) & (not feed.may_be_negative))
     report_gaps(feed, horizon, filled, np.flatnonzero(is_gap[:needed]), problems)
     for t, column in np.argwhere(is_wrong[:needed])[:_FAULTS_NAMED].tolist():

@@ -22,6 +22,6 @@ def check(case: CaseFile = CASE_HERE, *, start: FirstDay = None, end: LastDay = 
     for note in span.notes[:_NOTES_SHOWN]:
         warn(note)
     show("")
-    for topic, sentences in overview(loaded, span).items():
-        show(f"{topic:<10} " + f"\n{'':<10} ".join(sentences))
+    for topic, lines in overview(loaded, span).items():
+        show(f"{topic:<10} " + f"\n{'':<10} ".join(lines))
     show("\nNo problems found.")

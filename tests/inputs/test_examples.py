@@ -1,5 +1,7 @@
 """The optima are IPOPT's for the convex systems, and published or proven ones for the others."""
 
+import re
+
 import pytest
 
 from ed_engine import audit, load_case, solve
@@ -24,8 +26,12 @@ def copy_of(name, folder):
 
 @pytest.mark.parametrize("name", example_names())
 def test_every_example_is_whole_and_names_its_source(tmp_path, name):
-    assert len(load_case(copy_of(name, tmp_path)).check_inputs().horizon) > 0
-    assert "*" in (tmp_path / "SOURCES.md").read_text(encoding="utf-8")  # a paper's title
+    case = load_case(copy_of(name, tmp_path))
+    assert len(case.check_inputs().horizon) > 0
+    assert case.settings.schedule.keep_issued
+    assert re.search(
+        r"\*\w.+\*", (tmp_path / "SOURCES.md").read_text(encoding="utf-8"), re.DOTALL
+    )  # a title, or "invented"
 
 
 @pytest.mark.parametrize(("name", "optimum"), OPTIMA.items())

@@ -1,6 +1,6 @@
 """What the tables of a case share while they are read."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -35,11 +35,9 @@ class Files:
     lines: dict[str, float] = field(default_factory=dict)  # each one's limit in MW
     feeds: dict[str, Feed] = field(default_factory=dict)  # by role, such as "demand" or "limits.pipeline"
 
-    def table(
-        self, file: File, columns: Sequence[Column], options: TableOptions, section: str, **hints: Mapping[str, str]
-    ) -> Table:
+    def table(self, file: File, columns: Sequence[Column], options: TableOptions, section: str, **how: Any) -> Table:
         zone = self.settings.timezone
-        return read_table(self.folder / file, columns, options, timezone=zone, section=section, **hints)
+        return read_table(self.folder / file, columns, options, timezone=zone, section=section, **how)
 
     def series(self, file: File, options: SeriesOptions, section: str, quantity: str | None, **how: Any) -> Series:
         demand = self.feeds.get("demand")

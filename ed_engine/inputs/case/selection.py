@@ -37,7 +37,7 @@ class Selection(SeriesSection):
         is_chosen = np.array([kind in usual for kind in fleet.kinds])
         for label, wanted in self._labels.items():
             is_chosen &= _has_label(fleet, label, wanted)
-        return is_chosen * 1.0
+        return is_chosen.astype(float)
 
     def check(self, place: str, files: Files, usual: tuple[Kind, ...]) -> Floats:
         """The weights over every plant of any day, once they are known to select something."""
