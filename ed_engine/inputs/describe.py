@@ -33,7 +33,7 @@ def how_files_were_read(case: Case) -> dict[str, tuple[str, ...]]:
     """By table of the case file."""
     said: dict[str, tuple[str, ...]] = {}
     for key, part in case.sources.parts.items():
-        said[key] = part.understood
+        said[key] = part.how_read()
         for role, feed in case.sources.feeds.items():
             if role.partition(".")[0] == key:
                 said[feed.section] = said.get(feed.section, ()) + feed.series.understood

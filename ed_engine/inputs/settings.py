@@ -13,7 +13,7 @@ from ed_engine.inputs.case.grid import GridSection
 from ed_engine.inputs.case.hydro import HydroSection
 from ed_engine.inputs.case.limits import LimitSection
 from ed_engine.inputs.case.losses import LossesSection
-from ed_engine.inputs.case.out_of_service import OutagesSection
+from ed_engine.inputs.case.outages import OutagesSection
 from ed_engine.inputs.case.prices import FuelSection, PricesSection
 from ed_engine.inputs.case.renewables import RenewablesSection
 from ed_engine.inputs.case.reserves import ProductSection, SpinningSection
@@ -26,8 +26,6 @@ from ed_engine.model.horizon import DAY_S
 
 SHORTEST_INTERVAL_S = 300
 MOST_RULES = 5000
-
-__all__ = ["CaseSettings", "LossesSection", "OutagesSection", "check_interval"]
 
 
 def _known_zone(name: str) -> str:

@@ -115,7 +115,7 @@ def test_renewables_are_curtailed_unless_they_must_be_taken(tmp_path):
 
 def test_the_highest_reserve_requirement_applies(tmp_path):
     case = load_case(write_case(tmp_path, [50, 100, 150], extra="[reserve]\nmw = 12\nfraction = 0.1"))
-    assert case.problem(MONDAY).reserve.required_mw.tolist() == [12, 12, 15]
+    assert case.problem(MONDAY).reserves[0].required_mw.tolist() == [12, 12, 15]
 
 
 def test_each_day_has_its_own_water_and_part_of_a_day_has_its_part(tmp_path):
@@ -130,8 +130,8 @@ def test_each_day_has_its_own_water_and_part_of_a_day_has_its_part(tmp_path):
 
 
 def test_demand_in_kilowatts_draws_a_warning(tmp_path):
-    assert warnings_of(load_case(write_case(tmp_path))) == []
-    assert 'unit = "kW"' in warnings_of(load_case(write_case(tmp_path, [80_000] * 3)))[0]
+    assert warnings_of(load_case(write_case(tmp_path, units=FREE_UNITS))) == []
+    assert 'unit = "kW"' in warnings_of(load_case(write_case(tmp_path, [80_000] * 3, units=FREE_UNITS)))[0]
 
 
 def test_commitment_has_its_own_defaults_and_starting_hours(tmp_path):

@@ -6,20 +6,14 @@ import numpy as np
 
 from ed_engine.inputs.case.draft import Draft
 from ed_engine.inputs.case.files import Files
+from ed_engine.inputs.case.outages import OutagesSection, read_outages
 from ed_engine.inputs.case.part import Part, Reach
-from ed_engine.inputs.case.section import TableSection
 from ed_engine.inputs.profiles import Profiles
 from ed_engine.model import Floats, Horizon, InputError
 
 
-class OutagesSection(TableSection):
-    pass
-
-
 class OutagesPart(Part):
     def __init__(self, section: OutagesSection, files: Files) -> None:
-        from ed_engine.inputs.case.outages import read_outages
-
         size_mw = {plant.name: plant.size_mw for plant in files.plants.chosen}
         self._unit_count = len(size_mw)
         self._names = [*size_mw, *files.lines]

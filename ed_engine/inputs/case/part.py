@@ -46,6 +46,9 @@ class Part:
         """The caps that it knows of, by name. It needs no other input, and passes over what is missing or wrong."""
         return {}
 
+    def how_read(self) -> tuple[str, ...]:
+        return self.understood
+
     def overview(self, problem: Problem) -> list[str]:
         """What `check` says of it."""
         return []

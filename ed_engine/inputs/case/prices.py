@@ -9,6 +9,7 @@ from ed_engine.inputs.case.section import Amount, Number, Section, SeriesSection
 from ed_engine.inputs.problems import did_you_mean
 from ed_engine.inputs.profiles import Profiles
 from ed_engine.inputs.reading import File
+from ed_engine.inputs.reading.units import parse_unit
 from ed_engine.model import Flags, Fleet, Floats, InputError, Prices, Problem
 
 CO2 = "co2"
@@ -109,12 +110,22 @@ class PricesPart(Part):
             if name in units and name not in stores and not (name in fuels and name.casefold() in self._burnt):
                 self._unit_column[name] = column
             elif name.casefold() in by_key:
+                self._refuse_other_measure(name, series.units[column] if series.units else "")
                 self._fuel_column[name.casefold()] = column
             else:
                 what = "a fuel, a generating unit or co2"
                 files.check_names(series.source, [name], [*fuels, *(set(units) - set(stores))], what)
         if idle := sorted(self._fuel_column.keys() & set(self._fuel_of_row.tolist()) - self._burnt):
             self.warnings = (f"{series.source}: no unit of {', '.join(idle)} has a heat_rate, so its price is unused.",)
+
+    def _refuse_other_measure(self, fuel: str, price_unit: str) -> None:
+        table = self._units.rows.table
+        priced, burnt = (unit and unit.fuel for unit in map(parse_unit, (price_unit, table.units.get("heat_rate", ""))))
+        if priced and burnt and priced != burnt and fuel.casefold() in self._burnt:
+            raise InputError(
+                f"{self._source} prices {fuel} per {priced}, but the heat_rate in {table.source} is in {burnt}. "
+                "Give both in one measure of fuel."
+            )
 
     def _refuse_unpriced(self, files: Files) -> None:
         rows = self._units.rows

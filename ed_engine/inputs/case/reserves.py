@@ -13,7 +13,7 @@ from ed_engine.inputs.case.section import Megawatts, Positive, PositiveSeconds, 
 from ed_engine.inputs.case.selection import Selection
 from ed_engine.inputs.durations import format_duration
 from ed_engine.inputs.reading import File
-from ed_engine.model import Floats, Problem, Reserve, ReserveProduct
+from ed_engine.model import Floats, Problem, ReserveProduct
 from ed_engine.model.fleet import Kind
 from ed_engine.model.horizon import HOUR_S
 
@@ -67,8 +67,7 @@ class SpinningPart(Part):
             _shortfall_cost(section, "reserve", problem.lost_load_cost, draft),
             covers_largest_unit=section.largest_unit,
         )
-        old = Reserve(product.required_mw, section.largest_unit, product.providers, product.shortfall_cost)
-        return replace(problem, reserves=(product, *problem.reserves), reserve=old)
+        return replace(problem, reserves=(product, *problem.reserves))
 
     def overview(self, problem: Problem) -> list[str]:
         return [_described(problem.reserves[0])]

@@ -1,11 +1,14 @@
 """What the tables of the case file are made of."""
 
-from typing import Annotated, Literal
+from collections.abc import Iterable
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from ed_engine.inputs.durations import parse_duration_s
 from ed_engine.inputs.reading import File, SeriesOptions, TableOptions
+
+Options = TypeVar("Options", bound=BaseModel)
 
 LARGEST_NUMBER = 1e15
 LARGEST_MW = 1e9
@@ -43,3 +46,9 @@ class SeriesSection(SeriesOptions):
 
 class PlantsSection(SeriesSection):
     buses: dict[str, str] = Field(default_factory=dict)
+
+
+def sharing(second_file: Options, section: BaseModel, keys: Iterable[str]) -> Options:
+    """A table's second file is read with these keys of the table, unless it sets them itself."""
+    shared = section.model_fields_set.intersection(keys) - second_file.model_fields_set
+    return second_file.model_copy(update={key: getattr(section, key) for key in shared})

@@ -2,21 +2,19 @@
 
 from collections import Counter
 from dataclasses import replace
-from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BeforeValidator
 
 from ed_engine.inputs.case.draft import Draft
 from ed_engine.inputs.case.files import Feed, Files
 from ed_engine.inputs.case.part import Part
 from ed_engine.inputs.case.plants import Group
 from ed_engine.inputs.case.rows import Rows
-from ed_engine.inputs.case.section import Positive, SeriesSection
+from ed_engine.inputs.case.section import Positive, SeriesSection, TableSection, sharing
 from ed_engine.inputs.case.unit_columns import UNIT
 from ed_engine.inputs.case.units import MOST_UNITS
 from ed_engine.inputs.profiles import Profiles
-from ed_engine.inputs.reading import Column, DeclarationOptions, File
+from ed_engine.inputs.reading import Column, File
 from ed_engine.model import CostPiece, Fleet, InputError, Problem, State, Storage
 
 _REQUIRED = ("charge_mw", "discharge_mw", "energy_mwh", "initial_mwh")
@@ -24,39 +22,32 @@ _AMOUNTS = (*_REQUIRED, "min_mwh", "end_mwh", "cost_linear")
 _EFFICIENCIES = ("charge_efficiency", "discharge_efficiency")
 STORAGE_COLUMNS = (
     replace(UNIT, spellings=("name", "unit name", "store", "battery", "reservoir", "plant"), stand_ins=("station",)),
-    *(Column(name, required=name in _REQUIRED) for name in _AMOUNTS),
-    *(Column(name, "share") for name in _EFFICIENCIES),
+    Column("charge_mw", required=True, spellings=("max charge", "charge power"), guesses=("pump", "pumping")),
+    Column("discharge_mw", required=True, spellings=("max discharge", "discharge power"), guesses=("power", "p nom")),
+    Column("energy_mwh", required=True, spellings=("energy capacity", "storage capacity"), guesses=("capacity",)),
+    Column(
+        "initial_mwh", required=True, spellings=("initial level", "initial soc"), size="energy_mwh", guesses=("soc",)
+    ),
+    Column("min_mwh", spellings=("min level", "minimum level", "min soc"), size="energy_mwh"),
+    Column("end_mwh", spellings=("end level", "final level", "end soc", "final soc"), size="energy_mwh"),
+    Column("cost_linear", spellings=("marginal cost", "variable cost", "vom")),
+    Column("charge_efficiency", "share", spellings=("efficiency store", "charging efficiency")),
+    Column("discharge_efficiency", "share", spellings=("efficiency dispatch", "discharging efficiency")),
     *(Column(name, "text") for name in ("bus", "station", "owner")),
 )
 _HINTS = dict.fromkeys(
     ("efficiency", "round trip efficiency", "round_trip_efficiency"),
-    "Give charge_efficiency and discharge_efficiency, whose product is the round trip's.",
+    "a round trip is the product of charge_efficiency and discharge_efficiency, so give those",
 )
-_SHARED_WITH_INFLOW = (
-    "missing",
-    "repeat",
-    "stamp",
-    "unit",
-    "column",
-    "time_column",
-    "timezone",
-    "date_order",
-    "decimal",
-)
+_SHARED_WITH_INFLOW = SeriesSection.model_fields.keys() - {"sheet", "columns", "where", "replace"}
 
 
 class InflowSection(SeriesSection):
     file: File
 
 
-def _as_inflow(value: Any) -> Any:
-    return value if isinstance(value, dict | InflowSection) else {"file": value}
-
-
-class StorageSection(DeclarationOptions):
-    file: File
-    inflow: Annotated[InflowSection, BeforeValidator(_as_inflow)] | None = None
-    missing: Literal["refuse", "interpolate", "zero"] = "refuse"
+class StorageSection(SeriesSection, TableSection):
+    inflow: InflowSection | None = None
     shortfall_cost: Positive | None = None
 
 
@@ -76,11 +67,9 @@ class StoragePart(Part):
         self._group = Group(fleet, table.texts("bus"), start, is_capped_both_ways=True)
         files.plants.add(fleet, table.source, self._group.buses)
         if inflow := section.inflow:
-            shared = {key: getattr(section, key) for key in _SHARED_WITH_INFLOW if key not in inflow.model_fields_set}
+            options = sharing(inflow, section, _SHARED_WITH_INFLOW)
             with files.problems.gathered():
-                series = files.series(
-                    inflow.file, inflow.model_copy(update=shared), "storage", None, hold=True, known=rows.names
-                )
+                series = files.series(inflow.file, options, "storage.inflow", None, hold=True, known=rows.names)
                 files.feeds["storage.inflow"] = Feed(series, "storage")
                 files.check_names(series.source, series.names, rows.names, f"a store in {table.source}")
 

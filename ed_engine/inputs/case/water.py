@@ -13,7 +13,7 @@ from ed_engine.inputs.case.plants import Group
 from ed_engine.inputs.case.section import Amount, PlantsSection, Positive, Section
 from ed_engine.inputs.profiles import Profiles
 from ed_engine.inputs.reading import File
-from ed_engine.model import Fleet, Floats, Limit, Problem, WaterBudgets
+from ed_engine.model import Fleet, Floats, Limit, Problem
 
 _SAME_MWH = 1e-6
 
@@ -93,16 +93,7 @@ class WaterPart(Part):
                         f"minimum takes {least_mwh[day]:,.6g}. It runs below its minimum, on the water that there is."
                     )
             budgets.append(Limit.of_water(name, (np.arange(len(problem.fleet)) == unit) * 1.0, energy_mwh))
-        if not budgets:
-            return problem
-        first = np.unique(horizon.day, return_index=True)[1]
-        old = WaterBudgets(
-            np.repeat([draft.unit_of[budget.name] for budget in budgets], len(first)),
-            np.tile(first, len(budgets)),
-            np.tile(np.append(first[1:], len(horizon)), len(budgets)),
-            np.concatenate([budget.upper for budget in budgets]),
-        )
-        return replace(problem, lower_mw=lower_mw, limits=(*problem.limits, *budgets), water=old)
+        return replace(problem, lower_mw=lower_mw, limits=(*problem.limits, *budgets))
 
     def _average_mw(self, name: str, profiles: Profiles) -> Floats:
         if (energy_mwh := self._plants[name].energy_mwh) is not None:

@@ -48,8 +48,14 @@ def test_lost_load_is_dearer_than_fuel(tmp_path):
         ("", "unit,p_max_mw,heat_rate\nA,100,8\n", "", "row 2 (A): it burns fuel, but its fuel is blank"),
         (FUELS + IN_A_FILE, BURNERS, "start,gaz\n2025-01-06 00:00,4\n", "prices.csv names gaz, which is not a fuel"),
         (IN_A_FILE, BURNERS, "start,gas,coal\n2025-01-07 00:00,4,3\n", "for 2025-01-06 00:00. Add an earlier row"),
-        (IN_A_FILE, PLAIN, "start,A\n2025-01-06 00:00,1e300\n", "out of range"),
+        (IN_A_FILE, PLAIN, "start,A\n2025-01-06 00:00,1e20\n", "prices.csv, row 2"),
         (FUELS, "unit,p_max_mw,fuel,heat_rate\nA,100,gas,-8\n", "", "burn less than nothing"),
+        (
+            FUELS + IN_A_FILE,
+            BURNERS.replace("heat_rate", "Heat rate (Btu/kWh)"),
+            "start,gas ($/GJ)\n2025-01-06,4\n",
+            "per GJ",
+        ),
         ("[fuels]\ngas = 3", BURNERS, "", "such as [fuels.NAME]"),
     ],
 )

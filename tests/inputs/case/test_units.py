@@ -60,7 +60,8 @@ def test_a_unit_may_draw_power_and_draws_none_while_it_is_out(tmp_path):
 
 
 def test_a_reading_just_outside_a_units_range_is_taken_at_its_edge(tmp_path):
-    units = "unit,p_min_mw,p_max_mw,cost_linear,initial_mw,initial_on\nA,50,200,20,201.3,\nB,10,100,70,-0.4,\nC,0,90,5,0.2,no"
+    head = "unit,p_min_mw,p_max_mw,cost_linear,initial_mw,initial_on"
+    units = f"{head}\nA,50,200,20,201.3,\nB,10,100,70,-0.4,\nC,0,90,5,0.2,no"
     case = case_of(tmp_path, units=units)
     start = case.problem(day(1)).start
     assert (start.output_mw.tolist(), start.online.tolist()) == ([200, 0, 0], [True, False, False])
