@@ -23,5 +23,5 @@ def check(case: CaseFile = CASE_HERE, *, start: FirstDay = None, end: LastDay = 
         warn(note)
     show("")
     for topic, lines in overview(loaded, span).items():
-        show(f"{topic:<10} " + f"\n{'':<10} ".join(lines))
+        show(f"{topic:<12} " + f"\n{'':<12} ".join(lines))
     show("\nNo problems found.")

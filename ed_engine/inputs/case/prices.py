@@ -103,7 +103,14 @@ class PricesPart(Part):
         fuels = [*filter(None, dict.fromkeys([*files.settings.fuels, *self._units.fleet.fuels])), CO2]
         by_key = {fuel.casefold(): fuel for fuel in fuels}
         units, stores = files.plants.units, files.plants.of_kind("storage")
-        series = files.series(file, section, "prices", "number", hold="onward", known=[*by_key.values(), *units])
+        series = files.series(
+            file,
+            section,
+            "prices",
+            "number",
+            hold=True if section.repeat else "onward",
+            known=[*by_key.values(), *units],
+        )
         files.feeds["prices"] = Feed(series, "prices", may_be_negative=True, may_have_gaps=True)
         self._source = series.source
         for column, name in enumerate(series.names):
