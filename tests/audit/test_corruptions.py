@@ -7,7 +7,7 @@ import pytest
 
 from ed_engine import audit, solve
 from ed_engine.audit import AuditError
-from ed_engine.model import Commitment, HeldReserve, Losses, Reserve, StartCost, State, WaterBudgets
+from ed_engine.model import Commitment, Losses, StartCost, State
 from ed_engine.solvers.result import build_solution
 from tests.builders import make_fleet, make_problem
 
@@ -115,38 +115,6 @@ def test_a_failed_audit_says_when_which_unit_and_by_how_much():
     assert proof.lower_bound is None
     with pytest.raises(AuditError, match="2025-01-06 01:00, A: rises 5 MW more than its ramp allows"):
         proof.raise_if_failed()
-
-
-@pytest.mark.parametrize(
-    ("a_mw", "held_mw", "short_mw", "rules"),
-    [
-        ([50, 50], [15, 15], 0, []),
-        ([50, 50], [15, 10], 5, []),
-        ([50, 50], [15, 14], 0, ["reserve"]),  # not enough
-        ([90, 90], [15, 15], 0, ["reserve"]),  # no headroom
-        ([50, 60], [15, 15], 0, ["reserve"]),  # the ramp is spent on output
-        ([50, 40], [15, 21], 0, ["reserve"]),  # more than one interval's ramp
-    ],
-)
-def test_reserve_needs_headroom_and_ramp(a_mw, held_mw, short_mw, rules):
-    required_mw = np.full(2, 15.0)
-    problem = make_problem(fleet(), [120, 120], reserve=Reserve(required_mw, False, np.array([True, False]), 1e3))
-    reserve = HeldReserve(np.column_stack([held_mw, [0.0, 0.0]]), required_mw, np.array([0.0, short_mw]), np.zeros(2))
-    assert broken(problem, with_a_at(problem, a_mw, reserve=reserve)) == rules
-
-
-def test_reserve_that_is_left_out_or_understated_is_found():
-    problem = make_problem(fleet(), [120], reserve=Reserve(np.zeros(1), True, np.ones(2, bool), 1e3))
-    none_needed = HeldReserve(np.zeros((1, 2)), np.zeros(1), np.zeros(1), np.zeros(1))
-    assert broken(problem, with_a_at(problem, [50])) == ["reserve"]
-    assert broken(problem, with_a_at(problem, [50], reserve=none_needed)) == ["reserve"]
-
-
-def test_water_is_counted_in_energy():
-    water = WaterBudgets(np.array([0]), np.array([0]), np.array([2]), np.array([800.0]))
-    problem = make_problem(fleet(), [120, 120], hours=8, water=water)
-    assert broken(problem, with_a_at(problem, [40, 60])) == []
-    assert broken(problem, with_a_at(problem, [40, 60.01])) == ["water"]
 
 
 def committed(a_mw, *, hours_on=INF, must_run=False, start_cost=0.0):

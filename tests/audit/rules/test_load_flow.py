@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ed_engine.audit.network import network_faults
+from ed_engine.audit.rules.load_flow import network_faults
 from ed_engine.solvers import solve
 from tests.grids import grid_problem
 

@@ -1,4 +1,4 @@
-"""The worth of each limit, against solving again with a little more of it."""
+"""The marginal value of each limit, against solving again with a little more of it."""
 
 from dataclasses import replace
 
@@ -7,8 +7,8 @@ import pytest
 
 from ed_engine import solve
 from ed_engine.audit.explain import explain
-from ed_engine.model import FixedHydro, Losses, Reserve, SolverSettings, WaterBudgets
-from tests.builders import make_fleet, make_problem
+from ed_engine.model import FixedHydro, Losses, SolverSettings
+from tests.builders import make_fleet, make_problem, spinning_reserve, water_budget
 from tests.grids import grid_problem
 from tests.solvers.convex.random_problems import random_problem
 
@@ -37,15 +37,15 @@ def saved(problem, changed):
     ) / STEP
 
 
-def worth_of(problem):
-    return explain(problem, solve(replace(problem, settings=EXACT))).worth
+def values_of(problem):
+    return explain(problem, solve(replace(problem, settings=EXACT))).marginal_values
 
 
 def stated_and_true(problem):
     """Each unit's capacity, then each unit's ramp."""
-    worth, units = worth_of(problem), range(len(problem.fleet))
+    values, units = values_of(problem), range(len(problem.fleet))
     true = [saved(problem, more(problem, unit)) for more in (with_more_capacity, with_more_ramp) for unit in units]
-    return np.concatenate([worth.capacity.sum(axis=0), worth.ramp.sum(axis=0)]), np.array(true)
+    return np.concatenate([values.capacity.sum(axis=0), values.ramp.sum(axis=0)]), np.array(true)
 
 
 def cheap_and_dear(**cheap):
@@ -57,11 +57,11 @@ def cheap_and_dear(**cheap):
 
 def test_capacity_and_ramp_are_worth_the_dearer_fuel_that_they_replace():
     problem = make_problem(cheap_and_dear(ramp_up_mw_per_h=15), [200] * 3, hours=2, initial_mw=[20, 0])
-    worth = worth_of(problem)
-    assert worth.capacity[:, 0] == pytest.approx([0, 0, 40 * 2], abs=1e-4)
+    values = values_of(problem)
+    assert values.capacity[:, 0] == pytest.approx([0, 0, 40 * 2], abs=1e-4)
     # 1 MW/h more gives 2 MW more in the first interval, and 4 MW more in the second.
-    assert worth.ramp[:, 0].sum() == pytest.approx((2 + 4) * 2 * 40)
-    assert worth.capacity[:, 1] == pytest.approx(0, abs=1e-4)
+    assert values.ramp[:, 0].sum() == pytest.approx((2 + 4) * 2 * 40)
+    assert values.capacity[:, 1] == pytest.approx(0, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -71,8 +71,8 @@ def test_capacity_and_ramp_are_worth_the_dearer_fuel_that_they_replace():
         ({"ramp_up_mw_per_h": 50}, [200], {"initial_mw": [50, 0]}),
         ({"p_min_mw": 40, "ramp_up_mw_per_h": 10}, [200, 200], {"initial_mw": [0, 0]}),
         ({"ramp_down_mw_per_h": 10}, [200] * 3, {"initial_mw": [100, 0], "cap_mw": [[100, 300]] * 2 + [[30, 300]]}),
-        ({}, [250], {"reserve": Reserve(np.zeros(1), True, np.ones(2, bool), 500.0)}),
-        ({"ramp_up_mw_per_h": 30}, [150, 380], {"reserve": Reserve(np.full(2, 60.0), False, np.ones(2, bool), 500.0)}),
+        ({}, [250], {"reserves": (spinning_reserve([0], [1, 1], largest=True),)}),
+        ({"ramp_up_mw_per_h": 30}, [150, 380], {"reserves": (spinning_reserve([60, 60], [1, 1]),)}),
     ],
     ids=["just reaches its cap", "at once", "starts at its minimum", "cap wins", "largest unit", "short of reserve"],
 )
@@ -84,11 +84,11 @@ def test_awkward_limits_are_worth_what_solving_again_saves(cheap, demand_mw, cha
 
 def test_a_unit_that_starts_at_its_minimum_gains_nothing_from_ramp_in_that_interval():
     problem = make_problem(cheap_and_dear(p_min_mw=40, ramp_up_mw_per_h=10), [200, 200], initial_mw=[0, 0])
-    assert worth_of(problem).ramp[:, 0] == pytest.approx([0, 40], abs=1e-4)
+    assert values_of(problem).ramp[:, 0] == pytest.approx([0, 40], abs=1e-4)
 
 
 @pytest.mark.parametrize("features", [(), ("outages", "pieces"), ("kron",), ("reserve",), ("water", "renewables")])
-def test_no_worth_is_too_low_and_nearly_all_are_exact(features):
+def test_no_value_is_too_low_and_nearly_all_are_exact(features):
     exact = []
     for seed in range(10):
         problem = random_problem(seed, features, most_units=4, most_intervals=8)
@@ -107,14 +107,16 @@ def test_hydro_is_worth_what_reaches_the_load():
         losses = Losses.kron(b_per_mw, np.full(3, 0.01), 1.0, hydro.output_mw)
         return make_problem(cheap_and_dear(), [250, 300], hours=8, hydro=hydro, losses=losses)
 
-    assert worth_of(with_hydro(60)).hydro.sum() == pytest.approx(saved(with_hydro(60), with_hydro(60 + STEP)), rel=1e-3)
+    assert values_of(with_hydro(60)).hydro.sum() == pytest.approx(
+        saved(with_hydro(60), with_hydro(60 + STEP)), rel=1e-3
+    )
 
 
 def test_water_is_worth_the_fuel_that_it_replaces():
-    water = WaterBudgets(np.array([0]), np.array([0]), np.array([2]), np.array([120.0]))
-    worth = worth_of(make_problem(cheap_and_dear(), [200, 200], water=water))
-    assert worth.water_per_mwh[:, 0] == pytest.approx([40, 40])
-    assert np.isnan(worth.water_per_mwh[:, 1]).all()
+    water = water_budget(cheap_and_dear(), 0, [120])
+    values = values_of(make_problem(cheap_and_dear(), [200, 200], limits=(water,)))
+    assert values.water_per_mwh[:, 0] == pytest.approx([40, 40])
+    assert np.isnan(values.water_per_mwh[:, 1]).all()
 
 
 def test_on_a_network_capacity_and_hydro_pay_their_marginal_losses(tmp_path):
@@ -124,6 +126,6 @@ def test_on_a_network_capacity_and_hydro_pay_their_marginal_losses(tmp_path):
         return grid_problem(tmp_path, [280], units=units, hydro_buses={"H": 80}, hydro=hydro)
 
     problem = with_hydro(40)
-    worth = worth_of(problem)
-    assert worth.capacity[0, 1] == pytest.approx(saved(problem, with_more_capacity(problem, 1)), rel=2e-3)
-    assert worth.hydro[0, 0] == pytest.approx(saved(problem, with_hydro(40 + STEP)), rel=2e-3)
+    values = values_of(problem)
+    assert values.capacity[0, 1] == pytest.approx(saved(problem, with_more_capacity(problem, 1)), rel=2e-3)
+    assert values.hydro[0, 0] == pytest.approx(saved(problem, with_hydro(40 + STEP)), rel=2e-3)

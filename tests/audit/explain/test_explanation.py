@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from ed_engine import solve
-from ed_engine.audit.explain import explain
-from ed_engine.audit.explain.binding import LIMITS
+from ed_engine.audit.explain import LIMITS, explain
 from tests.builders import make_fleet, make_problem
 
 INF = np.inf
