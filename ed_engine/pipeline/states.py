@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ed_engine.audit.commitment import hours_in_state
+from ed_engine.audit import hours_in_state
 from ed_engine.model import Flags, Floats, Problem, Solution, State
 from ed_engine.pipeline.levels import levels_after
 

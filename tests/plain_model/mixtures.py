@@ -5,8 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from ed_engine.model import (
-    Areas, Commitment, CostPiece, Declarations, FixedHydro, Fleet, Grid, Horizon, Limit, Lines, Losses, Prices, Problem,
-    ReserveProduct, SolverSettings, StartCost, State, Storage,
+    Areas,
+    Commitment,
+    CostPiece,
+    Declarations,
+    FixedHydro,
+    Fleet,
+    Grid,
+    Horizon,
+    Limit,
+    Lines,
+    Losses,
+    Prices,
+    Problem,
+    ReserveProduct,
+    SolverSettings,
+    StartCost,
+    State,
+    Storage,
 )  # fmt: skip
 from tests.builders import MONDAY_S
 
@@ -204,7 +220,7 @@ class _Mixture:
 
     def with_areas(self, problem):
         demand_mw = problem.demand_mw[:, None] * self.rng.dirichlet(np.ones(3), self.count)
-        shares = self.tens(0, 50, 3) + [10, 0, 0] if self.rng.random() < 0.7 else None
+        shares = self.tens(0, 50, 3) + np.array([10, 0, 0]) if self.rng.random() < 0.7 else None
         return replace(problem, areas=Areas(("Coast", "Plain", "Hill"), demand_mw, shares))
 
     def with_grid(self, problem):
