@@ -26,9 +26,9 @@ class Document:
         self.headline = Headline(report)
 
     @classmethod
-    def of(cls, runs: Sequence[Run], case: Case | None = None) -> "Document":
-        """`runs` are in the order of their days."""
-        return cls(Report(Ledger(runs), SECTIONS, case))
+    def of(cls, runs: Sequence[Run], case: Case | None = None, plans: Sequence[Run] = ()) -> "Document":
+        """`runs` are in the order of their days. `plans` are the day-ahead plans of those that were redispatched."""
+        return cls(Report(Ledger(runs), SECTIONS, case, plans=plans))
 
     @cached_property
     def notices(self) -> list[Text]:
@@ -42,11 +42,13 @@ class Document:
         said = (self.headline.sentence(), *(notice.text for notice in self.notices if notice not in compared))
         return said, tuple(text for notice in compared for text in (notice.text, *notice.details))
 
-    def page(self) -> bytes:
+    def page(self, plotly_file: str = "") -> bytes:
+        """One file that needs no other, unless it is to load Plotly from `plotly_file`."""
         parts = [(section.title, [block for block in section.blocks() if block]) for section in self.report.sections]
         return render_page(
             Path(__file__).with_name("report.html"),
             title=f"{self.report.name}, {self.report.span}",
+            plotly_file=plotly_file,
             headline=self.headline,
             notices=self.notices,
             output_chart=output_chart(self.report.periods, self.report.groups),

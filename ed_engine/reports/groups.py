@@ -5,23 +5,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ed_engine.model import Floats, Ints
+from ed_engine.model import Flags, Floats, Ints
 from ed_engine.reports.ledger import Ledger
 from ed_engine.reports.page.colours import BY_KIND
 from ed_engine.reports.page.table import ratio
 from ed_engine.reports.words import between, per_mwh
 
-_MOST_APART = {"hydro": 4, "renewable": 4, "thermal": 12}
-_COST_BANDS = 5
+_MOST_APART = {"hydro": 4, "renewable": 4, "thermal": 12, "storage": 3}
+_COST_BANDS, _MOST_FUELS = 5, 9
 
 
 class Group(NamedTuple):
     name: str
     plants: Ints
     colour: str
+    is_member: Flags | bool = True  # [interval, plant of the group], since a unit may change its fuel
+    by: str = ""  # what its thermal units have in common
 
     def total(self, values: Floats) -> Floats:
-        return np.asarray(values[:, self.plants].sum(axis=1))
+        return np.asarray(values[:, self.plants].sum(axis=1, where=self.is_member))
 
 
 def merit_order(ledger: Ledger) -> Ints:
@@ -31,18 +33,36 @@ def merit_order(ledger: Ledger) -> Ints:
 
 def plant_groups(ledger: Ledger) -> list[Group]:
     """From the bottom of the stack: hydro, renewables, then thermal units from the cheapest."""
-    order, groups = merit_order(ledger), []
+    order, groups = merit_order(ledger), list[Group]()
     is_used = np.asarray(ledger.output_mw.any(axis=0) | ledger.cost.any(axis=0))
     for kind, most in _MOST_APART.items():
         plants = order[(ledger.kinds[order] == kind) & is_used[order]]
         if len(plants) <= most:
-            named = [(ledger.names[plant], np.array([plant])) for plant in plants]
-        elif kind == "thermal":
-            named = [(_band_name(ledger, band), band) for band in np.array_split(plants, _COST_BANDS)]
+            own = [Group(ledger.names[plant], np.array([plant]), "") for plant in plants]
+        elif kind != "thermal":
+            own = [Group(f"{len(plants):,} {kind} plants", plants, "")]
+        elif len(set(ledger.fuels[:, plants].ravel())) > 1:
+            own = _by_fuel(ledger, plants)
         else:
-            named = [(f"{len(plants):,} {kind} plants", plants)]
-        groups += [Group(*each, colour) for each, colour in zip(named, cycle(BY_KIND[kind]), strict=False)]
+            bands = np.array_split(plants, _COST_BANDS)
+            own = [Group(_band_name(ledger, band), band, "", by="their average cost") for band in bands]
+        groups += [group._replace(colour=colour) for group, colour in zip(own, cycle(BY_KIND[kind]), strict=False)]
     return groups
+
+
+def _by_fuel(ledger: Ledger, plants: Ints) -> list[Group]:
+    """The fuels that make most, the cheapest first, and then all the others."""
+    fuels = ledger.fuels[:, plants]
+    energy_mwh = ledger.by_day(np.abs(ledger.output_mw[:, plants]) * ledger.hours[:, None])
+    cost = ledger.by_day(ledger.cost[:, plants])
+    named = sorted(sorted(set(fuels.ravel()) - {""}), key=lambda fuel: -energy_mwh[fuels == fuel].sum())[:_MOST_FUELS]
+    named.sort(key=lambda fuel: cost[fuels == fuel].sum() / max(energy_mwh[fuels == fuel].sum(), 1e-9))
+    members = [*((fuel, fuels == fuel) for fuel in named), ("Other thermal units", ~np.isin(fuels, named))]
+    return [
+        Group(name, plants[is_ever], "", on_days[:, is_ever][ledger.day_of], "fuel")
+        for name, on_days in members
+        if (is_ever := on_days.any(axis=0)).any()
+    ]
 
 
 def _average_cost(ledger: Ledger) -> Floats:

@@ -53,9 +53,11 @@ class Headline:
         ]
 
     def all_clear(self) -> str:
-        return (
-            f"every interval balances, and every day is {'stored, current and ' * bool(self.report.standings)}audited"
+        balance = (
+            "the only shortage is the routine one" if self.ledger.is_unbalanced.any() else "every interval balances"
         )
+        is_current = {each.state for each in self.report.standings} == {"current"}
+        return f"{balance}, and every day is {'stored, current and ' * is_current}audited"
 
     def summary(self) -> Table:
         report, ledger, currency = self.report, self.ledger, self.ledger.currency
@@ -101,7 +103,9 @@ class Headline:
         note = f"{share(unserved_mwh, demand_mwh)} of demand" if unserved_mwh else "all demand is met"
         if surplus_mwh:
             note += f"; {amount(surplus_mwh, 'MWh')} is in surplus"
-        tone = "bad" if unserved_mwh else "" if surplus_mwh else "good"
+        is_alarming = (self.ledger["unserved_mw"] * ~self.ledger.is_routine).any()
+        note += "; a routine shortage" * bool(unserved_mwh and not is_alarming)
+        tone = "bad" if is_alarming else "" if unserved_mwh or surplus_mwh else "good"
         return Card("Unserved energy", amount(unserved_mwh), "MWh", note, tone)
 
     def _proof_card(self) -> Card:

@@ -7,7 +7,9 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 
 from ed_engine.model import Flags, Floats, Horizon, Ints
 from ed_engine.model.horizon import HOUR_S
@@ -34,7 +36,9 @@ class Ledger:
         self.day_of = np.repeat(np.arange(len(runs)), [record.intervals_published for record in self.records])
         self.first_of_day = np.flatnonzero(np.diff(self.day_of, prepend=-1))
         self.is_unbalanced: Flags = (self["unserved_mw"] > 0) | (self["surplus_mw"] > 0)
+        self.is_routine: Flags = np.array([record.shortage_is_routine for record in self.records])[self.day_of]
 
+        self._panels: dict[str, Panel] = {}
         self.plants = self.panel("schedule", "unit")
         self.names = self.plants.names
         self.kinds = self.plants.labels("kind")[-1]
@@ -56,12 +60,42 @@ class Ledger:
 
     def panel(self, table: str, key: str) -> Panel:
         """Empty where no day has the table."""
+        if table not in self._panels:
+            self._panels[table] = self._read_panel(table, key)
+        return self._panels[table]
+
+    def _read_panel(self, table: str, key: str) -> Panel:
         start_s, hours = np.split(self.start_s, self.first_of_day[1:]), np.split(self.hours, self.first_of_day[1:])
         days = [
-            Day(run.parquet[table], key, start_s[at], hours[at]) if table in run.parquet else None
+            Day(run.parquet[table], key, at, start_s[at], hours[at]) if table in run.parquet else None
             for at, run in enumerate(self.runs)
         ]
         return Panel(days, self.first_of_day, len(self))
+
+    def rows(self, table: str, having: str, *columns: str) -> pd.DataFrame:
+        """The rows in which the column `having` is not null, with their `hours` and `interval`."""
+        names, parts = ["start", "hours", having, *columns], []
+        for run in self.runs:
+            if (
+                table in run.parquet
+                and having in (file := pq.ParquetFile(pa.BufferReader(run.parquet[table]))).schema.names
+            ):
+                stored = file.read(names, use_threads=False)
+                parts.append(stored.filter(stored[having].is_valid()))
+        rows = pa.concat_tables(parts or [self.runs[0].table(table).select(names).slice(0, 0)])
+        start_s = rows["start"].to_numpy().astype("datetime64[s]").astype(np.int64)
+        return pd.DataFrame(rows.drop_columns("start").to_pandas()).assign(interval=self.start_s.searchsorted(start_s))
+
+    @cached_property
+    def fuels(self) -> Any:
+        """[day, plant]; "" for none."""
+        return self.plants.labels("fuel")
+
+    @cached_property
+    def stations(self) -> Any:
+        """[day, plant]. A unit with no station is its own."""
+        stations = self.plants.labels("station")
+        return np.where(stations == "", np.array(self.names, object), stations)
 
     def by_day(self, values: Any) -> Floats:
         return np.asarray(np.add.reduceat(values, self.first_of_day))

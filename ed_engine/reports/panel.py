@@ -13,7 +13,8 @@ from ed_engine.model import Floats, Ints
 class Day:
     """A day of one table. Each column comes as [interval, name], and is NaN where nothing was stored."""
 
-    def __init__(self, parquet: bytes, key: str, start_s: Ints, hours: Floats) -> None:
+    def __init__(self, parquet: bytes, key: str, number: int, start_s: Ints, hours: Floats) -> None:
+        self.number = number  # its place among the days
         self._file = pq.ParquetFile(pa.BufferReader(parquet))
         self.columns: list[str] = self._file.schema_arrow.names
         self.hours = hours
@@ -48,6 +49,7 @@ class Panel:
     def __init__(self, days: Sequence[Day | None], first_of_day: Ints, intervals: int) -> None:
         self._edges = [*first_of_day.tolist(), intervals]
         self.names = list(dict.fromkeys(name for day in days if day for name in day.names))
+        self.columns = list(dict.fromkeys(column for day in days if day for column in day.columns))
         place_of = {name: place for place, name in enumerate(self.names)}
         self._days = [(at, day, np.array([place_of[n] for n in day.names])) for at, day in enumerate(days) if day]
 
@@ -61,6 +63,13 @@ class Panel:
             whole[self._edges[at] : self._edges[at + 1], places] = day[read] if isinstance(read, str) else read(day)
         return whole
 
+    def across(self, reduce: Callable[[Day], Floats]) -> Floats:
+        """[interval], without ever holding every name for the whole range. NaN on a day with no table."""
+        whole = np.full(self._edges[-1], np.nan)
+        for at, day, _ in self._days:
+            whole[self._edges[at] : self._edges[at + 1]] = reduce(day)
+        return whole
+
     def by_day(self, reduce: Callable[[Day], Any], absent: Any = 0.0) -> Any:
         """[day, name]"""
         whole = np.full((len(self._edges) - 1, len(self)), absent)
@@ -68,12 +77,22 @@ class Panel:
             whole[at, places] = reduce(day)
         return whole
 
+    def sum_across(self, column: str) -> Floats:
+        return self.across(lambda day: np.nansum(day[column], axis=1))
+
+    def highest(self, read: Callable[[Day], Floats]) -> Floats:
+        return np.asarray(np.fmax.reduce(self.by_day(lambda day: np.fmax.reduce(read(day)), np.nan)))
+
+    def over_time(self, rate: Callable[[Day], Any]) -> Floats:
+        """By name, a rate times its hours; of a flag, the hours in which it is set."""
+        return np.asarray(self.by_day(lambda day: day.hours @ rate(day)).sum(axis=0))
+
     def total(self, column: str) -> Floats:
-        return np.asarray(self.by_day(lambda day: day[column].sum(axis=0)).sum(axis=0))
+        return np.asarray(self.by_day(lambda day: np.nansum(day[column], axis=0)).sum(axis=0))
 
     def energy(self, column: str) -> Floats:
         """By name, the column times its hours."""
-        return np.asarray(self.by_day(lambda day: day.hours @ day[column]).sum(axis=0))
+        return self.over_time(lambda day: np.nan_to_num(day[column]))
 
     def labels(self, column: str) -> Any:
         """[day, name]: a text that holds all day, or "". A day that has no word on a name takes the nearest day's."""

@@ -11,6 +11,7 @@ from ed_engine.model.horizon import DAY_S, HOUR_S
 from ed_engine.reports.ledger import Ledger
 from ed_engine.reports.page import Chart, chart_text, rounded
 from ed_engine.reports.page.chart import Spec
+from ed_engine.reports.page.table import ratio
 
 MOST_PERIODS = 750  # a month of hours
 PLAIN_NUMBERS = {"separatethousands": True, "minexponent": 5}  # separators up to 100,000, then k, M and B
@@ -55,11 +56,10 @@ class Periods:
     def total(self, values: Any) -> Floats:
         return np.asarray(np.add.reduceat(values, self.first, dtype=np.float64))
 
-    def mean(self, values: Any, where: Flags | None = None) -> Floats:
-        """Weighted by time; NaN for a period with no interval that counts."""
-        hours = self.ledger.hours if where is None else self.ledger.hours * where
-        total_h = self.total(hours)
-        return np.asarray((self.total((values.T * hours).T).T / np.where(total_h > 0, total_h, np.nan)).T)
+    def mean(self, values: Any) -> Floats:
+        """Weighted by time, over the intervals that are not NaN."""
+        hours = (~np.isnan(values).T * self.ledger.hours).T
+        return ratio(self.total(np.nan_to_num(values) * hours), self.total(hours))
 
     @cached_property
     def labels(self) -> list[str]:
@@ -85,20 +85,30 @@ class Periods:
         starts, ends = self.edges
         axis = {"type": "date", "range": [str(starts[0]), str(ends[-1])], "showgrid": False, "ticks": "outside"}
         days = (self.ledger.days[-1] - self.ledger.days[0]).days + 1
+        hourly = {"minor": {"dtick": HOUR_S * 1000, "ticks": "outside", "ticklen": 3}, "tickangle": 0}
         if days == 1:
-            return axis | {"tickformat": "%H:%M", "dtick": 4 * HOUR_S * 1000}
+            return axis | hourly | {"tickformat": "%H:%M", "nticks": 13}
+        if days <= 3 and self.length != "day":
+            return axis | hourly | {"tickformat": "%H:%M\n%a %-d %b", "nticks": 7}
         if days <= 10:
             return axis | {"tickformat": "%a<br>%-d %b", "dtick": DAY_S * 1000, "ticklabelmode": "period"}
         return axis
 
     def chart(
-        self, title: str, unit: str, traces: list[Spec], *said: str, height_px: int = 240, is_mean: bool = True
+        self,
+        title: str,
+        unit: str,
+        traces: list[Spec],
+        *said: str,
+        height_px: int = 240,
+        is_mean: bool = True,
+        is_named: bool = False,
     ) -> Chart:
-        """`said` are the sentences of its caption."""
+        """`said` are the sentences of its caption. With `is_named`, even a single trace has a legend."""
         y_axis = {"title": {"text": chart_text(unit)}, "rangemode": "tozero", **PLAIN_NUMBERS}
         layout = {"xaxis": self.axis, "yaxis": y_axis, "barmode": "relative", "bargap": 0}
         caption = " ".join(filter(None, [self.averaged * is_mean, *said]))
-        return Chart(title, traces, layout | {"showlegend": len(traces) > 1}, caption, height_px)
+        return Chart(title, traces, layout | {"showlegend": len(traces) > 1 or is_named}, caption, height_px)
 
     def bars(self, name: str, values: Floats, colour: Any, *, fill: float = 1.0) -> Spec:
         """Each bar takes `fill` of its period, where there is room for gaps."""
@@ -111,15 +121,22 @@ class Periods:
             "marker": {"color": colour},
         }
 
-    def steps(self, name: str, values: Floats, colour: str, **line: Any) -> Spec:
-        """A line that is flat over each period, and broken where days are missing."""
+    def steps(self, name: str, values: Floats, colour: str, before: Floats | None = None, **line: Any) -> Spec:
+        """A line that is flat over each period, or slopes from `before`. It is broken where days are missing."""
         starts, ends = self.edges
         is_kept = np.ones((len(self), 3), bool)
         is_kept[:, 2] = np.append(ends[:-1] < starts[1:], False)
         x = np.column_stack([starts, ends, ends])[is_kept].astype(str).tolist()
-        y = np.column_stack([values, values, np.full(len(self), np.nan)])[is_kept]
+        y = np.column_stack([values if before is None else before, values, np.full(len(self), np.nan)])[is_kept]
         labels = np.repeat(self.labels, is_kept.sum(axis=1)).tolist()
         return self._trace(name, x, y, labels) | {"mode": "lines", "line": {"color": colour, "width": 1.5, **line}}
+
+    def band(self, name: str, lowest: Floats, highest: Floats) -> Spec:
+        """From the lowest to the highest of each period's intervals; NaN does not count."""
+        lowest, highest = np.fmin.reduceat(lowest, self.first), np.fmax.reduceat(highest, self.first)
+        band = {"base": rounded(lowest), "text": rounded(highest), "textposition": "none"}
+        hover = "%{customdata}<br>%{base:,.2f} to %{text:,.2f}"
+        return self.bars(name, highest - lowest, "#cfe0ef") | band | {"hovertemplate": hover}
 
     def marks(self, name: str, chosen: Flags, values: Floats, colour: str, symbol: str) -> Spec:
         at = np.flatnonzero(chosen).tolist()

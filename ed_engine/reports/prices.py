@@ -1,5 +1,6 @@
 """Prices that stand out, and the limits behind them."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,6 +13,7 @@ from ed_engine.reports.page.table import ratio
 from ed_engine.reports.words import counted, listed, per_mwh
 
 SPIKE_TIMES_MEDIAN = 2
+_MOST_TIMES_AVERAGE = 5
 _MOST_EXPLAINED = 3
 _ROUNDING = 1e-6
 
@@ -30,6 +32,7 @@ _HOLDS_UP = {
 @dataclass(frozen=True, eq=False)
 class Prices:
     ledger: Ledger
+    rules: Sequence[Callable[[int], str]]  # each gives a clause for an interval whose price it moves
 
     @cached_property
     def is_penalty(self) -> Flags:
@@ -44,6 +47,10 @@ class Prices:
         lost_load_cost = np.array([record.lost_load_cost for record in records])
         share = 1 / 20 if any(record.is_short for record in records) else 1 / 2
         return np.asarray(np.maximum(lost_load_cost * share, 2 * self._dearest))
+
+    def without_penalties(self, prices: Floats) -> Floats:
+        """Prices of any kind by interval, with NaN where one is of a penalty's size."""
+        return np.where((self.penalty_from[self.ledger.day_of] > np.abs(prices).T).T, prices, np.nan)
 
     @cached_property
     def median(self) -> float:
@@ -63,12 +70,13 @@ class Prices:
 
     @cached_property
     def _dearest(self) -> float:
-        """The highest marginal cost in sight: a unit that is free to move runs where its own equals the price."""
+        """The highest marginal cost in sight. A unit that is free to move runs where its own equals the price."""
         ledger = self.ledger
-        price = ledger["price"][
-            ledger.held_by("none")[:, ledger.kinds == "thermal"].any(axis=1) & ~ledger.is_unbalanced
-        ]
-        return float(np.fmax.reduce([0.0, *price, *ratio(ledger.plant_cost, ledger.capacity_mwh)]))
+        is_free = ledger.held_by("none") & (ledger.kinds == "thermal") & ~ledger.is_unbalanced[:, None]
+        marginal = np.where(is_free, ledger["price"][:, None], 0.0).max(axis=0)
+        # A price far above the unit's average cost holds a penalty from elsewhere.
+        marginal = np.minimum(marginal, _MOST_TIMES_AVERAGE * ratio(ledger.plant_cost, ledger.plant_energy_mwh))
+        return float(np.fmax.reduce([0.0, *marginal, *ratio(ledger.plant_cost, ledger.capacity_mwh)]))
 
     @cached_property
     def _ramp_value(self) -> Floats:
@@ -95,6 +103,8 @@ class Prices:
             if (names := self._names(t, limits))
         ]
         free = self._names(t, ("none",))
+        if rules := [clause for rule in self.rules if (clause := rule(t))]:
+            return f"{'; '.join(rules + ramps)}."
         if not ramps:
             if self.is_penalty[t]:
                 return "one more MW of demand would add to a shortfall, and to its penalty."

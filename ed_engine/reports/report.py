@@ -15,6 +15,7 @@ from ed_engine.reports.prices import Prices
 from ed_engine.reports.saving import Saving
 from ed_engine.reports.section import Section
 from ed_engine.reports.words import span
+from ed_engine.store import Run
 
 _ALWAYS = {"demand_mw": "Demand", "loss_mw": "Losses", "unserved_mw": "Unserved"}
 
@@ -32,6 +33,8 @@ class Report:
     case: Case | None = None  # adds the assumptions that only a case file tells
     standings: Sequence[DayStanding] = ()  # of every day asked for, stored or not; none with no store
     saving: Saving | None = None
+    plans: Sequence[Run] = ()  # the day-ahead plans of the days that were redispatched
+    is_as_issued: bool = False
 
     @property
     def name(self) -> str:
@@ -43,7 +46,7 @@ class Report:
 
     @property
     def span(self) -> str:
-        return span(self.days_asked[0], self.days_asked[-1])
+        return span(self.days_asked[0], self.days_asked[-1]) + " as issued" * self.is_as_issued
 
     @cached_property
     def sections(self) -> list[Section]:
@@ -60,11 +63,11 @@ class Report:
 
     @cached_property
     def prices(self) -> Prices:
-        return Prices(self.ledger)
+        return Prices(self.ledger, [section.moves_price for section in self.sections])
 
     @cached_property
     def binding_classes(self) -> list[BindingClass]:
-        return binding_classes(self.ledger, (each.binding for each in self.section_types if each.binding))
+        return binding_classes(self.ledger, (own for each in self.section_types for own in each.binding))
 
     @cached_property
     def powers(self) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """What a section may add to a report. It overrides only what it has something to say on."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ed_engine.model import Floats
@@ -35,7 +35,7 @@ Sheets = Mapping[str, Table]
 class Section:
     title: str = ""  # of its part of the page
     if_unused: str = ""  # an assumption, where the section does not apply
-    binding: BindingClass | None = None  # how a plant that its rule holds is drawn
+    binding: tuple[BindingClass, ...] = ()  # how a plant that its rule holds is drawn
     causes: tuple[tuple[str, str], ...] = ()  # stored causes of a shortfall, with the words after "because"
     powers: tuple[tuple[str, str], ...] = ()  # columns of the intervals table, with their names among the totals
 
@@ -63,6 +63,10 @@ class Section:
         """Rows of the sheet Notes: what each is about, and its text."""
         return ()
 
+    def moves_price(self, interval: int) -> str:
+        """A clause, where its rule is behind that interval's price."""
+        return ""
+
     def plant_columns(self) -> Columns:
         return ()
 
@@ -70,8 +74,8 @@ class Section:
         return ()
 
 
-def spell_details(ledger: Ledger, power_mw: Floats, state: str, why: Callable[[int], str]) -> list[str]:
-    """Each unbroken spell in which the power is above zero, or only the worst of many."""
+def spell_details(ledger: Ledger, power_mw: Floats, state: str, why: Any) -> list[str]:
+    """Each unbroken spell in which the power is above zero, or only the worst of many. `why` is by interval."""
     spells = ledger.spells(power_mw > 0)
     shown = spells if len(spells) <= MOST_DETAILS else [max(spells, key=lambda spell: power_mw[spell].max())]
     said = []
@@ -80,5 +84,5 @@ def spell_details(ledger: Ledger, power_mw: Floats, state: str, why: Callable[[i
         size = f"{amount(power_mw[worst], 'MW')} {state}"
         if len(spell) > 1:
             size = f"up to {size}, at {ledger.local_starts[worst]:%H:%M}"
-        said.append(f"{ledger.span_label(spell)}: {size}. {why(worst)}")
+        said.append(f"{ledger.span_label(spell)}: {size}. {why[worst]}")
     return said if len(shown) == len(spells) else [f"The worst of {len(spells):,} spells is {said[0]}"]

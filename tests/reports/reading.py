@@ -32,6 +32,11 @@ class Written:
         found = re.findall(r'aria-label="([^"]*)" style.*?application/json">(.*?)</script>', self.markup, re.DOTALL)
         return {html.unescape(title): {t.get("name"): t for t in json.loads(spec)["data"]} for title, spec in found}
 
+    @property
+    def tones(self):
+        """Of the notices on the first screen."""
+        return re.findall(r'class="callout ?(\w*)"', self.markup)
+
     @cached_property
     def book(self):
         return openpyxl.load_workbook(self.files.workbook)
@@ -59,8 +64,7 @@ def filled(case_file, first=1, last=1):
     return case_file
 
 
-def report_of(case_file, first=None, last=None, against=None):
+def report_of(case_file, first=None, last=None, against=None, **options):
     days = (number and day(number) for number in (first, last))
-    return Written(
-        write_report(load_case(case_file), store_beside(case_file), *days, against and Against(against, check_schedule))
-    )
+    other = against and Against(against, check_schedule)
+    return Written(write_report(load_case(case_file), store_beside(case_file), *days, other, **options))

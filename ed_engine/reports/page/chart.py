@@ -20,7 +20,7 @@ _LAYOUT = {
         "color": MUTED,
     },
     "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
-    "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal", "maxheight": 0.6},
+    "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
     "hovermode": "closest",
     "hoverlabel": {"bgcolor": "#fff", "bordercolor": PALE, "font": {"color": INK}, "namelength": -1},
     "dragmode": False,  # so that a finger scrolls the page
@@ -41,8 +41,18 @@ class Chart:
 
     def to_json(self) -> str:
         """Safe inside a script element, since it holds no "<"."""
-        figure = {"data": self.traces, "layout": {"template": {"layout": _LAYOUT}, **self.layout}}
+        figure = {"data": self.traces, "layout": {"template": {"layout": _LAYOUT}, **self.layout, "showlegend": False}}
         return json.dumps(figure, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+
+    def legend(self) -> list[tuple[int, str, str, str]]:
+        """Each trace's place, name, colour and shape. The page sets these as text, which cannot overlap the plot."""
+        if not self.layout.get("showlegend", len(self.traces) > 1):
+            return []
+        return [
+            (at, html.unescape(trace["name"]), *_swatch(trace))
+            for at, trace in enumerate(self.traces)
+            if trace.get("name") and trace.get("showlegend", True)
+        ]
 
     def figure(self) -> Any:
         from plotly.graph_objects import Figure
@@ -50,6 +60,12 @@ class Chart:
         axes = {axis: _AXIS | {"fixedrange": False} for axis in ("xaxis", "yaxis")}
         template = {"layout": _LAYOUT | axes | {"dragmode": "zoom", "margin": {"t": 40}}}
         return Figure(self.traces, {"template": template, **self.layout})
+
+
+def _swatch(trace: Spec) -> tuple[str, str]:
+    shape = "bar" if trace.get("type") == "bar" else "line" if "lines" in trace.get("mode", "lines") else "mark"
+    colour = trace.get("line" if shape == "line" else "marker", {}).get("color")
+    return colour if isinstance(colour, str) else MUTED, shape
 
 
 def chart_text(text: str, longest: int | None = None) -> str:

@@ -4,6 +4,21 @@
   const charts = [...document.querySelectorAll(".chart")];
   const config = { displayModeBar: false, displaylogo: false };
 
+  if (!window.Plotly) {
+    const said = "To draw its charts, this page needs the plotly file that was written beside it. " +
+      "ed-engine report writes a page that needs no other file.";
+    charts.forEach((chart) => Object.assign(chart, { textContent: said, className: "note", style: "" }));
+    window.chartsDrawn = Promise.resolve();
+    return;
+  }
+
+  document.querySelectorAll(".legend a").forEach((key) => key.addEventListener("click", (event) => {
+    event.preventDefault();
+    const visible = key.getAttribute("aria-pressed") === "false";
+    key.setAttribute("aria-pressed", visible);
+    Plotly.restyle(key.closest("figure").querySelector(".chart"), { visible }, Number(key.dataset.trace));
+  }));
+
   // Plotly cannot measure the paper, so each chart is told its width.
   const resize = (widthOf) => charts.forEach((chart) => {
     const width = widthOf(chart);

@@ -12,8 +12,11 @@ _HERE = Path(__file__).parent
 _PLOTLY_GOES_HERE = b"<script>/* plotly */</script>"
 
 
-def render_page(template: Path, *, title: str, **context: Any) -> bytes:
-    """The template extends base.html, and may import the macros of parts.html. Every value is escaped."""
+def render_page(template: Path, *, title: str, plotly_file: str = "", **context: Any) -> bytes:
+    """The template extends base.html, and may import the macros of parts.html. Every value is escaped.
+
+    The page holds Plotly, unless it is to load it from `plotly_file`, beside it.
+    """
     environment = Environment(
         loader=FileSystemLoader([template.parent, _HERE]),
         autoescape=True,
@@ -23,12 +26,15 @@ def render_page(template: Path, *, title: str, **context: Any) -> bytes:
         optimized=False,  # each template is used once, and folding its constants takes longer than that
     )
     style, script = ((_HERE / name).read_text(encoding="utf-8") for name in ("page.css", "page.js"))
-    page = environment.get_template(template.name).render(title=title, style=style, script=script, **context)
-    before, _, after = page.encode(errors="replace").rpartition(_PLOTLY_GOES_HERE)
-    return b"".join([before, b"<script>", _plotly(), b"</script>", after])
+    context |= {"title": title, "style": style, "script": script, "plotly_file": plotly_file}
+    page = environment.get_template(template.name).render(context).encode(errors="replace")
+    if plotly_file:
+        return page
+    before, _, after = page.rpartition(_PLOTLY_GOES_HERE)
+    return b"".join([before, b"<script>", plotly_script(), b"</script>", after])
 
 
-def _plotly() -> bytes:
+def plotly_script() -> bytes:
     spec = find_spec("plotly")
     if spec is None or spec.origin is None:
         raise DispatchError("Plotly draws the charts, and is not installed. Run: pip install plotly")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ed_engine.model import Floats
 
 MW, MONEY, COUNT, SHARE = ",.1f", ",.2f", ",.0f", ".1%"
+LEAST_PRICE = 0.005  # a lower one would read as 0
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class Table:
     columns: list[Column]
     caption: str = ""
     fold_above: int = 25  # rows; on a page, a longer table starts folded
+    most_rows: int = 2000  # on a page
+    is_closed: bool = False  # a page shows only its title, until that is clicked
 
     @classmethod
     def of_rows(cls, title: str, formats: Mapping[str, str], rows: Sequence[Any], caption: str = "") -> "Table":
@@ -60,6 +63,12 @@ class Table:
 def ratio(above: Floats | float, below: Floats | float) -> Floats:
     """NaN where there is nothing to divide by."""
     return np.asarray(above / np.where(np.abs(below) > 1e-9, below, np.nan))
+
+
+def weighted_mean(values: Floats, weights: Floats) -> Floats:
+    """Along the first axis, over the values that are not NaN."""
+    weights = (weights.T * ~np.isnan(values).T).T
+    return ratio(np.nansum(values * weights, axis=0), weights.sum(axis=0))
 
 
 def summed(name: str, values: Floats, number_format: str) -> Column:

@@ -42,7 +42,7 @@ class Against(Section):
         said += filter(None, [_imbalance("This schedule", saving.ours), _imbalance("The other", saving.theirs)])
         if rules := [finding.rule for finding in saving.findings if finding.rule != "balance"]:
             said.append(f"The other breaks a limit {counted(len(rules), 'time')} ({listed([*dict.fromkeys(rules)])}).")
-        stale = [each.day for each in self.report.standings if each.state == "stale"]
+        stale = [each.day for each in self.report.standings if each.state in ("stale", "kept as issued")]
         if stale := [day for day in stale if day in saving.ours.cost_by_day]:
             said.append(f"This schedule is stale on {day_spans(stale)}, and the other is priced on today's inputs.")
         yield Text(self._verdict(), said)

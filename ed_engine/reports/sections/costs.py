@@ -3,8 +3,8 @@
 import numpy as np
 
 from ed_engine.reports.charts import ranked_bars
-from ed_engine.reports.page import Chart, rounded
-from ed_engine.reports.page.colours import ACCENT, BAD, PALE, SURPLUS, WARNING
+from ed_engine.reports.page import Chart
+from ed_engine.reports.page.colours import ACCENT, BAD, MUTED, PALE, SURPLUS, WARNING
 from ed_engine.reports.periods import Periods
 from ed_engine.reports.section import Blocks, Section, Text
 from ed_engine.reports.words import per_mwh
@@ -15,7 +15,12 @@ class Costs(Section):
 
     def blocks(self) -> Blocks:
         ledger, groups = self.ledger, self.report.groups
-        yield [self._price_chart()]
+        if self.report.prices.is_penalty.all():
+            yield Text(
+                "In every interval the price is set by the penalty on a shortfall or surplus, so it has no chart."
+            )
+        else:
+            yield [self._price_chart()]
         yield from (Text(*each) for each in self.report.prices.explanations())
         periods = Periods.at_most(ledger, whole_days=len(ledger.days) > 1)
         bars = [
@@ -33,17 +38,16 @@ class Costs(Section):
     def _price_chart(self) -> Chart:
         ledger, periods, prices, said = self.ledger, self.report.periods, self.report.prices, ""
         price = np.where(prices.is_penalty, np.nan, ledger["price"])
-        traces = [periods.steps("Price", periods.mean(ledger["price"], ~prices.is_penalty), ACCENT)]
+        traces = [periods.band("Lowest to highest", price, price)] if periods.length != "interval" else []
+        traces.append(periods.steps("Price", periods.mean(price), ACCENT))
         lowest, highest = (extreme.reduceat(price, periods.first) for extreme in (np.fmin, np.fmax))
-        if periods.length != "interval":
-            band = periods.bars("Lowest to highest", highest - lowest, "#cfe0ef")
-            band |= {"base": rounded(lowest), "text": rounded(highest), "textposition": "none"}
-            traces.insert(0, band | {"hovertemplate": "%{customdata}<br>%{base:,.2f} to %{text:,.2f}"})
         for name, flags, values in (("Spike", prices.is_spike, highest), ("Negative", prices.is_negative, lowest)):
             if (chosen := periods.total(flags & ~prices.is_penalty) > 0).any():
                 traces.append(periods.marks(name, chosen, values, WARNING if name == "Spike" else SURPLUS, "circle"))
         if (chosen := periods.total(prices.is_penalty) > 0).any():
-            marks = periods.marks("Set by a penalty", chosen, np.zeros(len(periods)), BAD, "x")
+            marks = periods.marks(
+                "Set by a penalty", chosen, np.zeros(len(periods)), MUTED if ledger.is_routine.all() else BAD, "x"
+            )
             traces.append(marks | {"hovertemplate": "%{customdata}"})
             said = "A price that is set by the penalty on a shortfall or surplus is off the scale, and left out."
         return periods.chart("Price: the cost of one more MWh", per_mwh(ledger.currency), traces, said, height_px=260)

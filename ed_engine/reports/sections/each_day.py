@@ -86,7 +86,7 @@ def _day_tables(ledger: Ledger, groups: list[Group]) -> tuple[list[DayTable], st
 
     records = ledger.records
     cells_a_day = (len(names) + len(below)) * max(record.intervals_published for record in records)
-    shown = sorted(range(len(records)), key=lambda day: (records[day].is_short, day))[
+    shown = sorted(range(len(records)), key=lambda day: (records[day].is_alarming, day))[
         -max(_MOST_CELLS // cells_a_day, 1) :
     ]
     if len(shown) < len(records):
@@ -96,7 +96,7 @@ def _day_tables(ledger: Ledger, groups: list[Group]) -> tuple[list[DayTable], st
         at = slice(ledger.first_of_day[day], ledger.first_of_day[day] + records[day].intervals_published)
         rows = {name: row[at] for name, row in below.items() if row[at].any() or not name.startswith(("Uns", "Sur"))}
         starts, record = ledger.local_starts[at], records[day]
-        tables.append(DayTable(ledger.days[day], starts, names, output_mw[at].T, rows, record.cost, record.is_short))
+        tables.append(DayTable(ledger.days[day], starts, names, output_mw[at].T, rows, record.cost, record.is_alarming))
     return tables, " ".join(said)
 
 

@@ -16,9 +16,9 @@ from ed_engine.reports.periods import Periods
 from ed_engine.reports.section import Blocks, Section
 from ed_engine.reports.words import counted, listed
 
-_MOST_SINGLE_ROWS, _GROUPED_ROWS = 80, 35
+_MOST_SINGLE_ROWS, _GROUPED_ROWS = 50, 35
 _MOST_COLUMNS, _MOST_MARKED_COLUMNS, _MOST_MARKED_ROWS = 400, 25, 30
-_TOP_PX, _BOTTOM_PX = 76, 44  # the same in both charts, so that their rows line up
+_TOP_PX, _BOTTOM_PX = 40, 44  # the same in both charts, so that their rows line up
 _BLUES = [[0, "#eef5fb"], [0.5, "#9cc4e4"], [1, "#2b6ca8"]]
 
 
@@ -122,11 +122,11 @@ def _limit_bars(rows: _Rows, classes: list[BindingClass], hours: Floats, layout:
         {
             "type": "bar", "orientation": "h", "name": limit_class.name, "marker": {"color": limit_class.colour},
             "x": rounded(shares, 1), "y": list(range(len(rows.names))), "customdata": rows.members,
-            "hovertemplate": "%{customdata}<br><b>%{x}%</b> of the time", "showlegend": True,
+            "hovertemplate": "%{customdata}<br><b>%{x}%</b> of the time",
         }
         for limit_class, shares in zip(classes, 100 * ratio(hours, hours.sum(axis=0)), strict=True)
         if shares.any()
     ]  # fmt: skip
     x_axis = {"range": [0, 100], "ticksuffix": "%", "dtick": 25}
-    layout = layout | {"xaxis": x_axis, "barmode": "stack", "bargap": 0.15, "legend": {"font": {"size": 11}}}
+    layout = layout | {"xaxis": x_axis, "barmode": "stack", "bargap": 0.15, "showlegend": True}
     return Chart("The limit that held it", traces, layout, "As a share of the time.", height_px)

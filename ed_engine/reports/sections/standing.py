@@ -9,6 +9,7 @@ from ed_engine.reports.ledger import Ledger
 from ed_engine.reports.report import DayStanding
 from ed_engine.reports.section import MOST_DETAILS, Notices, Section, Text
 from ed_engine.reports.words import counted, day_spans, gap_text, listed, money
+from ed_engine.store import RunRecord
 
 _SAID_ELSEWHERE = re.compile(r"[\d :+-]+: (\S+ MW (unserved|surplus)\.|\w+ is \S+ MW short)|Demand is a forecast")
 
@@ -19,10 +20,12 @@ class Standing(Section):
         yield from _stale_days(self.ledger, self.report.standings)
         yield from _made_up_demand(self.ledger)
         yield from _weak_proofs(self.ledger)
-        if remarks := list(self._remarks):
-            more = "; the workbook lists them all" if len(remarks) > MOST_DETAILS else ""
-            text = f"The runs left {counted(len(remarks), 'remark')}{more}. The first: {remarks[0]}"
-            yield Text(text if len(remarks) > 1 else remarks[0], remarks[1:MOST_DETAILS], "warning")
+        warned = {text for record in self.ledger.records for text in _warnings(record)}
+        for tone, noun in (("warning", "warning"), ("", "remark")):
+            if remarks := [remark for remark in self._remarks if (remark in warned) == bool(tone)]:
+                more = "; the workbook lists them all" if len(remarks) > MOST_DETAILS else ""
+                text = f"The runs left {counted(len(remarks), noun)}{more}. The first: {remarks[0]}"
+                yield Text(text if len(remarks) > 1 else remarks[0], remarks[1:MOST_DETAILS], tone)
 
     def notes(self) -> list[tuple[str, str]]:
         return [(f"Run of {day_spans(days, 2)}", remark) for remark, days in self._remarks.items()]
@@ -32,15 +35,23 @@ class Standing(Section):
         """What the runs recorded, with the days that did, but for what the report says in its own words."""
         remarks: dict[str, list[date]] = {}
         for day, record in zip(self.ledger.days, self.ledger.records, strict=True):
-            for finding in record.findings:
+            for finding in record.remarks if record.format_version > 1 else record.findings:
                 if not _SAID_ELSEWHERE.match(finding):
                     remarks.setdefault(finding, []).append(day)
         return remarks
 
 
+def _warnings(record: RunRecord) -> list[str]:
+    """Format 1 does not tell them from other findings."""
+    return record.warnings if record.format_version > 1 else record.findings
+
+
 def _absent_days(ledger: Ledger, standings: Sequence[DayStanding]) -> Notices:
     if missing := [each.day for each in standings if each.state == "missing"]:
         yield Text(f"{_days_are(missing)} missing, and in none of the totals: {day_spans(missing)}.", tone="bad")
+    if unissued := [each.day for each in standings if each.state == "not issued"]:
+        text = f"{_days_are(unissued)} not issued, and in none of the totals: {day_spans(unissued)}."
+        yield Text(text, tone="warning")
     counted_days = set(ledger.days)
     for is_counted, tone, what in (
         (False, "bad", "damaged, and in none of the totals"),
@@ -53,14 +64,17 @@ def _absent_days(ledger: Ledger, standings: Sequence[DayStanding]) -> Notices:
 
 
 def _stale_days(ledger: Ledger, standings: Sequence[DayStanding]) -> Notices:
-    days_by_reason: dict[str, list[date]] = {}
-    for each in standings:
-        if each.state == "stale":
-            days_by_reason.setdefault(each.reason, []).append(each.day)
-    if stale := sorted(day for days in days_by_reason.values() for day in days):
-        text = f"{_days_are(stale)} stale, and counted as stored: {day_spans(stale)}. A backfill solves those again."
-        details = [f"{day_spans(days)}: {reason}" for reason, days in days_by_reason.items()]
-        yield Text(text, details[:MOST_DETAILS], "warning")
+    for state, tone, what in (
+        ("stale", "warning", "stale, and counted as stored: {}. A backfill solves those again."),
+        ("kept as issued", "", "counted as issued, from inputs that have changed since: {}."),
+    ):
+        days_by_reason: dict[str, list[date]] = {}
+        for each in standings:
+            if each.state == state:
+                days_by_reason.setdefault(each.reason, []).append(each.day)
+        if stale := sorted(day for days in days_by_reason.values() for day in days):
+            details = [f"{day_spans(days)}: {reason}" for reason, days in days_by_reason.items()]
+            yield Text(f"{_days_are(stale)} {what.format(day_spans(stale))}", details[:MOST_DETAILS], tone)
     if len(currencies := sorted({record.currency or "no currency" for record in ledger.records})) > 1:
         yield Text(f"The days were priced in {listed(currencies)}, and the totals add them up unconverted.", tone="bad")
 

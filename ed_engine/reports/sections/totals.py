@@ -30,7 +30,9 @@ class Totals(Section):
     def _days(self) -> Table:
         ledger, state_of = self.ledger, {each.day: each.state for each in self.report.standings}
         standings = [
-            state_of.get(day, "audited") + ", forecast" * (record.demand_source == "forecast")
+            state_of.get(day, "audited")
+            + ", forecast" * (record.demand_source == "forecast")
+            + ", redispatched" * bool(record.redispatches)
             for day, record in zip(ledger.days, ledger.records, strict=True)
         ]
         columns = [

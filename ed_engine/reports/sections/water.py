@@ -13,7 +13,7 @@ from ed_engine.reports.words import heading, per_mwh
 
 class Water(Section):
     title = "Water"
-    binding = BindingClass("Water-limited", ("water",), "#56b4e9", "W")
+    binding = (BindingClass("Water-limited", ("water",), "#56b4e9", "W"),)
     causes = (("water", "the day's water is spent"),)
 
     def applies(self) -> bool:

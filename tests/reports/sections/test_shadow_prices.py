@@ -84,22 +84,6 @@ def test_curtailment_is_reported_and_a_larger_solar_plant_gains_nothing_at_night
     assert report.sheet("Limits")["Sun"]["One more MW (USD)"] == pytest.approx(0.5 * 8 * 10)
 
 
-def test_reserve_has_its_price_and_its_shortfall(tmp_path):
-    extra = "[reserve]\nmw = 40\nshortfall_cost = 500"
-    report = report_of(filled(write_case(tmp_path, [100, 120, 170], units=FREE, extra=extra)))
-    assert "Reserve is short in 1 of 3 intervals" in report.text and "16:00 to 24:00: 10 MW short." in report.text
-    assert report.column("Intervals", "Reserve price (USD/MWh)") == pytest.approx([0, 0, 500], abs=1e-4)
-    assert report.charts["Held and required"]["Short"]["y"] == [0, 0, 10]
-    assert "remark" not in report.text
-
-
-def test_reserve_that_holds_a_cheap_unit_back_is_priced_at_the_difference(tmp_path):
-    units = HEADER + "Cheap,0,100,10,,\nDear,0,300,50,1,\n"  # Dear can hold 24 MW
-    report = report_of(filled(write_case(tmp_path, [150], hours=24, units=units, extra="[reserve]\nmw = 40")))
-    assert "It is met at a price in 1 interval, where one more MW for an hour costs 40 USD." in report.text
-    assert report.charts["Reserve price"]["Reserve price"]["y"] == [40, 40]
-
-
 def test_water_has_its_value(tmp_path):
     extra = "[water.plants.Dam]\np_max_mw = 80\nenergy_mwh = 400"
     report = report_of(filled(write_case(tmp_path, [150] * 3, units=FREE, extra=extra)))

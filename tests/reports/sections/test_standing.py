@@ -16,7 +16,7 @@ def rewrite_record(case_file, number, **changes):
 
 
 def test_a_sound_range_says_that_nothing_needs_attention(tmp_path):
-    report = report_of(filled(write_case(tmp_path)))
+    report = report_of(filled(write_case(tmp_path, [80] * 6)))
     assert "Nothing needs attention" in report.text and "Within 0.0001%" in report.text
     assert report.files.headline == (
         "test, 2025-01-06: 20,736 USD for 1,920 MWh served, or 10.80 USD/MWh. "
@@ -30,7 +30,7 @@ def test_short_intervals_are_named_with_their_cause(tmp_path):
         "320 MWh is unserved in 2 of 3 intervals (66.7%), on 2025-01-06, because demand and losses lie above the "
         "capacity available. 2025-01-06 08:00 to 24:00: up to 30 MW unserved, at 16:00."
     ) in report.text
-    assert "Nothing needs attention" not in report.text and "remark" not in report.text
+    assert "Nothing needs attention" not in report.text and report.tones == ["bad", ""]  # the remark on its lookahead
     assert report.summary["Energy served (MWh)"] == pytest.approx(480 * 8)
     assert report.column("Short", "Unserved (MW)") == pytest.approx([10, 30])
     assert max(filter(None, report.charts["Price: the cost of one more MWh"]["Price"]["y"])) == pytest.approx(10)
@@ -99,8 +99,10 @@ def test_the_widest_gap_speaks_for_the_range_and_one_unproven_day_voids_it(tmp_p
 
 def test_a_runs_own_remarks_are_passed_on(tmp_path):
     case_file = filled(write_case(tmp_path))
-    rewrite_record(case_file, 1, findings=["2025-01-06 08:00: bus 7 is below its voltage limit."])
-    assert "bus 7 is below its voltage limit" in report_of(case_file).files.headline[1]
+    rewrite_record(case_file, 1, remarks=["Water is left.", "A had tripped."], warnings=["A had tripped."])
+    report = report_of(case_file)
+    assert report.files.headline[1:] == ("A had tripped.", "Water is left.")
+    assert report.tones == ["warning", ""]
 
 
 @pytest.mark.parametrize(("aggregate", "is_overstated"), [("peak", True), ("mean", False)])
