@@ -38,7 +38,11 @@ def output_chart(periods: Periods, groups: list[Group]) -> Chart:
             marks = periods.marks(name, chosen, top_mw + 0.04 * top_mw.max(), colour, "triangle-down")
             hover = "%{customdata}<br>by up to <b>%{text:,.2~f} MW</b>"
             traces.append(marks | {"text": rounded(most_mw[chosen]), "hovertemplate": hover})
-    extras_mw = {"losses": ledger["loss_mw"], "surplus": ledger["surplus_mw"], "what is drawn below zero": drawn_mw}
+    extras_mw = {
+        "losses": ledger["loss_mw"],
+        "surplus": ledger["surplus_mw"],
+        "the power drawn below the axis": drawn_mw,
+    }
     above = [name for name, power_mw in extras_mw.items() if power_mw.any()]
     said = [f"What stands above the demand line is {listed(above)}."] if above else []
     grouped_by = next((group.by for group in groups if group.by), "")

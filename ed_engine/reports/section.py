@@ -26,7 +26,7 @@ class Fragment(NamedTuple):
     values: Mapping[str, Any]
 
 
-Blocks = Iterable[Text | Table | list[Chart] | Fragment]  # charts in one list stand side by side
+Blocks = Iterable[Text | Table | Sequence[Chart | Table] | Fragment]  # those in one list stand side by side
 Notices = Iterable[Text]
 Columns = Iterable[Column]
 Sheets = Mapping[str, Table]

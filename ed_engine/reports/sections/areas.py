@@ -12,9 +12,11 @@ from ed_engine.reports.panel import Panel
 from ed_engine.reports.section import Blocks, Section, Sheets
 from ed_engine.reports.words import heading, per_mwh
 
+_SHARE_THAT_SHOWS = 0.005  # of demand; with less unserved, a chart of what was allotted would be one of demand
+
 
 class Areas(Section):
-    title = "Areas"
+    title = "What each area was allotted"
 
     def applies(self) -> bool:
         return len(self._areas) > 0
@@ -22,7 +24,7 @@ class Areas(Section):
     def blocks(self) -> Blocks:
         periods = self.report.periods
         yield self._summary()
-        if (self._areas.energy("unserved_mw") > 0).any():
+        if self.ledger.energy_mwh("unserved_mw") > _SHARE_THAT_SHOWS * self.ledger.energy_mwh("demand_mw"):
             apart = largest_apart(self._areas.names, self._served_mw)
             traces = [periods.bars(name, periods.mean(served_mw), colour) for name, served_mw, colour in apart]
             traces.append(periods.steps("Demand", periods.mean(self.ledger["demand_mw"]), INK))
@@ -51,8 +53,8 @@ class Areas(Section):
             summed("Demand (MWh)", hours @ demand_mw, MW),
             summed("Allotted (MWh)", served_mwh, MW),
             summed("Unserved (MWh)", hours @ unserved_mw, MW),
-            quotient("Of its demand (%)", served_mwh, hours @ demand_mw, SHARE),
-            summed("Of all that is served (%)", ratio(served_mwh, served_mwh.sum()), SHARE),
+            quotient("Demand met (%)", served_mwh, hours @ demand_mw, SHARE),
+            summed("Share of supply (%)", ratio(served_mwh, served_mwh.sum()), SHARE),
             Column("Time short (h)", hours @ (unserved_mw > 0), MW),
         ]
         price = np.where(
@@ -63,4 +65,4 @@ class Areas(Section):
             average = weighted_mean(price, np.maximum(demand_mw, 0) * hours[:, None])
             columns.append(Column(heading("Average price", per_mwh(self.ledger.currency)), average, MONEY))
             caption = "Prices are weighted by demand, and leave out those that a penalty sets."
-        return Table("What each area was allotted", columns, caption, fold_above=15)
+        return Table("", columns, caption, fold_above=15)

@@ -9,7 +9,6 @@ from ed_engine.reports.words import amount
 
 
 class Balance(Section):
-    title = "Shortage and surplus"
     powers = (("pumping_cut_mw", "Pumping cut"),)
     causes = (
         ("capacity", "demand and losses lie above the capacity available"),
@@ -30,12 +29,13 @@ class Balance(Section):
         for power_mw, because, state in sorted(alarms, key=lambda alarm: -alarm[0] @ ledger.hours):
             text = f"{self._energy(power_mw)} is {state} in {ledger.how_often(power_mw > 0)}, because {because}."
             yield Text(text, spell_details(ledger, power_mw, state, details), "bad")
-        if routine_mw.any():
+        if parts := self._by_cause(routine_mw):
             text = f"{self._energy(routine_mw)} is unserved in {ledger.how_often(routine_mw > 0)}"
-            causes = [
-                f"{self._energy(power_mw)} because {because}." for power_mw, because in self._by_cause(routine_mw)
-            ]
-            yield Text(f"{text}, by up to {amount(routine_mw.max(), 'MW')}. This case expects shortage.", causes)
+            causes = [f"{self._energy(power_mw)} because {because}." for power_mw, because in parts]
+            text += f", by up to {amount(routine_mw.max(), 'MW')}"
+            if len(parts) == 1:
+                text, causes = f"{text}, because {parts[0][1]}", []
+            yield Text(f"{text}. This case takes shortage as routine.", causes)
         if (cut_mw := ledger["pumping_cut_mw"]).any():
             text = f"{self._energy(cut_mw)} of fixed pumping is cut in {ledger.how_often(cut_mw > 0)}."
             yield Text(text, tone="warning")

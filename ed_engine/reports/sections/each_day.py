@@ -15,7 +15,7 @@ from ed_engine.reports.section import Blocks, Fragment, Section, Sheets
 from ed_engine.reports.words import heading, per_mwh
 
 _MOST_CELLS_BY_PLANT, _MOST_CELLS = 60_000, 200_000
-_MOST_OPEN_CELLS = 3000  # after the first day
+_MOST_OPEN_CELLS = 1200
 _MOST_DAYS_UNGROUPED = 31
 _MOST_COLUMNS = 25  # a day of hours, when the clocks go back
 _BELOW = {"demand_mw": "Demand", "loss_mw": "Loss", "unserved_mw": "Unserved", "surplus_mw": "Surplus"}
@@ -50,7 +50,7 @@ class EachDay(Section):
         days, caption = _day_tables(self.ledger, self.report.groups)
         is_long = len(days) > _MOST_DAYS_UNGROUPED
         months = [(month, list(own)) for month, own in groupby(days, lambda each: f"{each.day:%B %Y}" * is_long)]
-        are_open = sum(day.output_mw.size for day in days[1:]) <= _MOST_OPEN_CELLS and not is_long
+        are_open = sum(day.output_mw.size for day in days) <= _MOST_OPEN_CELLS and not is_long
         looks = {"are_open": are_open, "is_wide": are_open and max(len(day.starts) for day in days) > 12}
         yield Fragment(
             "each_day.html", {"months": months, "caption": caption, "currency": self.ledger.currency} | looks

@@ -8,7 +8,7 @@ import numpy as np
 from ed_engine.model import Floats
 from ed_engine.reports.page.table import MONEY, MW, SHARE, Column, Table, quotient, ratio, summed
 from ed_engine.reports.section import Blocks, Section, Sheets, Text
-from ed_engine.reports.words import amount, day_spans, heading, listed, per_mwh
+from ed_engine.reports.words import day_spans, heading, listed, per_mwh
 
 _NO_FUEL = {"thermal": "No fuel named"}  # the other kinds go by their own names
 
@@ -20,9 +20,9 @@ class Fuels(Section):
 
     def blocks(self) -> Blocks:
         ledger = self.ledger
-        if co2_t := np.nansum(self._co2_t):
-            yield Text(f"The fleet emits {amount(co2_t)} tonnes of CO2.")
-        if (is_unknown := np.isnan(self._fuel_used).any(axis=1)).any() and np.nansum(self._fuel_used):
+        if (is_unknown := np.array([record.format_version < 2 for record in ledger.records])).any() and np.nansum(
+            self._fuel_used
+        ):
             days = day_spans([ledger.days[at] for at in np.flatnonzero(is_unknown)])
             yield Text(f"No fuel burnt was recorded on {days}, so fuel and CO2 leave those days out.")
         yield from self.sheets().values()
@@ -65,7 +65,7 @@ class Fuels(Section):
             summed("Energy (MWh)", energy_mwh, MW),
             summed("Share (%)", ratio(energy_mwh, energy_mwh.sum()), SHARE),
             summed(heading("Cost", currency), cost, MONEY),
-            quotient(heading("Average cost", per_mwh(currency)), cost, np.where(energy_mwh > 0, energy_mwh, 0), MONEY),
+            quotient(heading("Average cost", per_mwh(currency)), cost, energy_mwh, MONEY),
         ]
         for measure, is_in in self._measures().items():
             used = total(self._fuel_used * is_in)
@@ -73,7 +73,7 @@ class Fuels(Section):
         if (co2_t := total(self._co2_t)).any():
             recorded_mwh = total(day_mwh * ~np.isnan(self._co2_t))
             columns += [summed("CO2 (t)", co2_t, MW), quotient("CO2 (t/MWh)", co2_t, recorded_mwh, ",.3f")]
-        table = Table(f"Totals by {by}", columns, fold_above=15, is_closed=is_closed)
+        table = Table(f"By {by}" * is_closed, columns, fold_above=15, is_closed=is_closed)
         return table.in_order(np.argsort(-energy_mwh, kind="stable"))
 
     def _measures(self) -> dict[str, Any]:

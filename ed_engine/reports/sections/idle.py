@@ -37,8 +37,8 @@ class Idle(Section):
         ledger, periods = self.ledger, self.report.periods
         idle_mw = {cause: ledger.plants.sum_across(f"idle_{cause}_mw") for cause in self._by_plant_mwh}
         bars = [periods.bars(_looks(cause)[0], periods.mean(mw), _looks(cause)[1]) for cause, mw in idle_mw.items()]
-        yield [periods.chart("Idle, by cause", "MW", bars, "The causes add up to capacity less output.", is_named=True)]
-        yield self._by_cause()
+        said = "The causes add up to capacity less output."
+        yield [periods.chart("Idle, by cause", "MW", bars, said, is_named=True), self._by_cause()]
         if older := [day for day, record in zip(ledger.days, ledger.records, strict=True) if record.format_version < 2]:
             yield Text(f"Left out, as stored before causes were recorded: {day_spans(older)}.")
 
@@ -78,7 +78,7 @@ class Idle(Section):
             summed("Average (MW)", values_mwh / recorded_h, MW),
             summed("Share (%)", ratio(values_mwh, values_mwh.sum()), SHARE),
         ]
-        return Table("Idle energy by cause", columns, fold_above=15)
+        return Table("In all", columns, fold_above=15)
 
 
 def _looks(cause: str) -> tuple[str, str]:

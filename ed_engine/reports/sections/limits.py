@@ -53,7 +53,7 @@ class Limits(Section):
         said = ["As a share of its maximum, or of its minimum if it has none."]
         said += [f"The {len(shown)} that bind most."] * (len(shown) < len(self._by_limit))
         yield self._summary()
-        yield [periods.chart("Use of each limit", "%", lines, *said, is_named=True)]
+        yield [periods.chart("Use of each limit", "%", lines, *said, height_px=200, is_named=True)]
 
     def sheets(self) -> Sheets:
         rows, currency = self._rows, self.ledger.currency
@@ -112,10 +112,10 @@ class Limits(Section):
                     *(rows["shadow_price"].max(), _UNITS[of][2]),
                 )
             )
-        formats = {"Limit": "", "Of": "", "Bound": "", "Average": MW, "Use (%)": SHARE, "Binds in": ""}
+        formats = {"Limit": "", "Measured in": "", "Bound": "", "Average": MW, "Use (%)": SHARE, "Binds in": ""}
         formats |= {heading(name, currency): MONEY for name in ("Shadow price", "Highest")} | {"Per": ""}
         caption = "The shadow price is what one more unit of room would have saved, on average while the limit binds."
-        return Table.of_rows("Each limit's use and shadow price", formats, lines, caption)
+        return Table.of_rows("", formats, lines, caption)
 
 
 def _unit(of: str, per: str) -> str:

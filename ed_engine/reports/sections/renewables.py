@@ -31,7 +31,7 @@ class Renewables(Section):
             periods.bars("Used", periods.mean(ledger["renewable_mw"]), BY_KIND["renewable"][0]),
             periods.bars("Curtailed", periods.mean(ledger["curtailed_mw"]), WARNING),
         ]
-        yield [periods.chart("Used and curtailed", "MW", bars)]
+        yield [periods.chart("Used and curtailed", "MW", bars, height_px=200)] * bool(most)
 
     def assumptions(self) -> list[str]:
         return ["Renewables cost nothing, and their available output is taken as known."]

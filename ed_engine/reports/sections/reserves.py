@@ -43,7 +43,7 @@ class Reserves(Section):
             if (short_mw := np.nan_to_num(product.short_mw)).any():
                 asked = [f"The requirement is {amount(mw, 'MW')}." for mw in np.nan_to_num(product.required_mw)]
                 said = spell_details(ledger, short_mw, "short", asked)
-                name = f"The reserve {product.name}" if len(self._products) > 1 else "Reserve"
+                name = f"Reserve ({product.name})" if len(self._products) > 1 else "Reserve"
                 yield Text(f"{name} is short in {ledger.how_often(short_mw > 0)}.", said, "warning")
 
     def blocks(self) -> Blocks:
@@ -54,7 +54,7 @@ class Reserves(Section):
             lines = [
                 periods.steps(name, periods.mean(prices[name]), c) for name, c in zip(priced, DISTINCT, strict=False)
             ]
-            said = "What one more MW for an hour would cost. Penalties are left out."
+            said = "Penalties are left out."
             charts.append(periods.chart("Reserve price", per_mwh(self.ledger.currency), lines, said, is_named=True))
         yield charts
 
@@ -114,7 +114,7 @@ class Reserves(Section):
         formats = {"Product": "", "Direction": "", "Required (MW)": "", "Average held (MW)": MW, "Short in": ""}
         formats |= {"Short (MWh)": MW, "Time at a price (h)": MW}
         formats |= {heading(name, per_mwh(self.ledger.currency)): MONEY for name in ("Average price", "Highest price")}
-        return Table.of_rows("Products", formats, rows, "Prices are per MW and hour, where the requirement is met.")
+        return Table.of_rows("", formats, rows, "Prices are per MW and hour, in the intervals with no shortfall.")
 
     def _held_chart(self, products: list[Product]) -> Chart:
         periods = self.report.periods
@@ -128,5 +128,5 @@ class Reserves(Section):
             periods.bars("Further headroom", periods.mean(np.maximum(self._headroom_mw - held_mw, 0)), "#e4ecef")
         )
         traces.append(periods.steps("Required", periods.mean(required_mw), INK))
-        said = "Headroom is the room up to the caps of the plants that are on; not all of it can be called in time."
+        said = "Headroom is all the room on the plants that are on, however slow."
         return periods.chart("Upward reserve and headroom", "MW", traces, said)

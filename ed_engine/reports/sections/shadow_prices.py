@@ -50,7 +50,9 @@ class ShadowPrices(Section):
             *(Column(heading(name, ledger.currency), saving[rows], MONEY) for name, saving in savings.items()),
             *(Column(name, (ledger.hours @ ledger.held_by(*by) * can_ramp)[rows], MW) for name, by in held.items()),
         ]
-        return Table("What one more MW would have saved", columns, _caption(ledger, has_values, penalty_days))
+        return Table(
+            "What one more MW would have saved", columns, _caption(ledger, has_values, penalty_days), fold_above=15
+        )
 
     def _has_penalty(self, capacity: Floats, ramp: Floats) -> Flags:
         """By day. A shortfall in the lookahead shows only in the multipliers."""

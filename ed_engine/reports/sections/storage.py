@@ -8,10 +8,11 @@ from ed_engine.model import Floats, Ints
 from ed_engine.reports.binding import BindingClass
 from ed_engine.reports.page.colours import DISTINCT
 from ed_engine.reports.page.table import MONEY, MW, Column, Table, ratio, summed, weighted_mean
-from ed_engine.reports.section import Blocks, Section, Sheets
+from ed_engine.reports.section import MOST_DETAILS, Blocks, Notices, Section, Sheets, Text
 from ed_engine.reports.words import heading, per_mwh
 
 _MOST_LINES = 6
+_END_MISSED = "short of its end level"
 _COLUMNS = ("stored_mwh", "energy_capacity_mwh", "spill_mw", "storage_loss_mwh", "storage_value")
 
 
@@ -23,6 +24,12 @@ class Storage(Section):
 
     def applies(self) -> bool:
         return "storage" in self.ledger.kinds
+
+    def notices(self) -> Notices:
+        """The end of the horizon lies past the stored tables, so this is in the runs' own words."""
+        if missed := [text for record in self.ledger.records for text in record.warnings if _END_MISSED in text]:
+            text = f"A store misses its end level {len(missed):,} times. The first: {missed[0]}"
+            yield Text(text if len(missed) > 1 else missed[0], missed[1:MOST_DETAILS], "warning")
 
     def blocks(self) -> Blocks:
         periods, capacity_mwh = self.report.periods, self._of["energy_capacity_mwh"]
@@ -36,7 +43,7 @@ class Storage(Section):
                 levels.append(periods.steps(self._names[at], periods.mean((before + after)[:, at] / 2), colour))
             values.append(periods.steps(self._names[at], periods.mean(self._value[:, at]), colour))
         largest = f"The largest {len(shown)}." * (len(shown) < len(self._names))
-        said = "What one more MWh in store would have saved. Penalties are left out."
+        said = "What one more would have saved, penalties aside."
         yield self._summary()
         yield [
             periods.chart("Level", "% full", levels, largest, is_named=True),
@@ -102,4 +109,4 @@ class Storage(Section):
             Column("Cycles", np.nansum(ratio(drawn_mwh, of["energy_capacity_mwh"]), axis=0), ",.2f"),
             Column(heading("Average value", per_mwh(ledger.currency)), weighted_mean(self._value, ledger.hours), MONEY),
         ]
-        return Table("Stores", columns, "A cycle is drawing a store's whole capacity out of it once.", fold_above=15)
+        return Table("", columns, "A cycle is drawing a store's whole capacity out of it once.", fold_above=15)

@@ -16,9 +16,7 @@ class Totals(Section):
     title = "Tables"
 
     def blocks(self) -> Blocks:
-        return (
-            [self._plants, self._weeks(), self._days()] if len(self.ledger.days) > 1 else [self._plants, self._days()]
-        )
+        return [self._plants, self._weeks(), self._days()] if len(self._weeks()) > 1 else [self._plants, self._days()]
 
     def sheets(self) -> Sheets:
         ledger = self.ledger
@@ -81,7 +79,7 @@ class Totals(Section):
         caption = "The highest cost first."
         if np.isnan(ledger.capacity_mwh).any():
             caption += " The case gives fixed hydro and renewables no capacity, so they have no capacity factor."
-        return Table("Plants", columns, caption).in_order(np.lexsort((-energy_mwh, -cost)))
+        return Table("Plants", columns, caption, fold_above=15).in_order(np.lexsort((-energy_mwh, -cost)))
 
     def _intervals(self) -> Table:
         ledger, prices, currency = self.ledger, self.report.prices, self.ledger.currency
