@@ -19,12 +19,18 @@ from ed_engine.model import Floats, Multipliers, Problem, Solution
 def rules_of(problem: Problem, units: Units) -> list[Rule]:
     """A rule may use the columns of one before it."""
     used = (
-        (Balance, True),
+        (_grid_balance() if problem.grid else Balance, True),
         (StorageLevels, problem.storage),
         (Reserves, problem.reserves),
         (Limits, problem.limits),
     )
     return [rule(problem, units) for rule, part in used if part]
+
+
+def _grid_balance() -> type[Rule]:
+    from ed_engine.formulation.grid import GridBalance  # it loads SciPy
+
+    return GridBalance
 
 
 class Formulation:

@@ -33,6 +33,11 @@ class CoupledSolver:
     def __init__(self, formulation: Formulation, dispatch: Dispatch, deadline: float) -> None:
         self.formulation, self._dispatch, self._deadline = formulation, dispatch, deadline
         self.cost_scale = dispatch.typical_cost()
+        self._simplex = None
+        if formulation.problem.grid:  # its rows come in rounds, and an interior point would start each from nothing
+            from ed_engine.solvers.convex.simplex import Simplex
+
+            self._simplex = Simplex()
 
     def solve(self) -> Outcome | None:
         """The optimum that breaks no rule. None when time runs out before there is any estimate."""
@@ -95,6 +100,8 @@ class CoupledSolver:
                 {"filled": found.filled_mw[None], "unserved": found.unserved_mw, "surplus": found.surplus_mw},
                 {"balance": found.balance_dual, "ramp": found.ramp_dual},
             )
+        if self._simplex and not len(program.hessian.value):
+            yield self._simplex.solve(program, self._deadline)
         yield estimate_with_piqp(program, self._deadline)
 
     def _suits_chains(self, program: Program) -> bool:

@@ -1,5 +1,5 @@
 import pytest
-from pypower.api import case9
+from pypower.api import case9, ppoption, rundcopf
 
 from ed_engine import audit, load_case, solve
 from ed_engine.inputs.importers import import_source, write_case
@@ -64,6 +64,17 @@ def test_a_fixed_pump_and_a_load_that_may_be_dropped_are_units(tmp_path):
     solution = solve(problem)
     assert solution.output_mw[0] == pytest.approx([175, -45, -30, 0, 0])
     assert solution.objective == pytest.approx(175 * 14 - 30 * 20 + 7)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_with_its_grid_a_case_has_the_cost_and_prices_of_pypowers_dc_optimum(tmp_path):
+    case = case9()
+    case["bus"][4, 4], case["branch"][7, 5], case["branch"][2, 9] = 6.0, 40.0, 2.0
+    problem = problem_of(tmp_path, import_source(write_grid(tmp_path, case), grid=True))
+    solution, peer = solve(problem), rundcopf(case, ppoption(VERBOSE=0, OUT_ALL=0))
+    assert solution.grid.dual.any()
+    assert solution.objective == pytest.approx(peer["f"])
+    assert solution.grid.lmp[0] == pytest.approx(peer["bus"][:, 13], abs=1e-3)
 
 
 def test_a_name_never_reaches_a_table_as_a_formula(tmp_path):
