@@ -25,9 +25,11 @@ def demand(
     date_order: Annotated[Literal["dmy", "mdy", "ymd"] | None, Parameter(alias="--date_order")] = None,
     decimal: Literal[".", ","] | None = None,
     sheet: str | None = None,
+    encoding: str | None = None,
+    date: str | None = None,
     where: Several = None,
     sum_over: Annotated[Several, Parameter(alias="--sum_over")] = None,
-    missing: Literal["refuse", "interpolate"] = "refuse",
+    missing: Literal["refuse", "interpolate", "zero"] = "refuse",
     repeat: Literal["weekly"] | None = None,
     interval: str | None = None,
     aggregate: Literal["peak", "mean"] = "peak",
@@ -41,7 +43,7 @@ def demand(
     timezone
         The zone of the file's clock and of the output, such as Africa/Lagos. By default UTC.
     column
-        The heading of the demand. Give it again to add up several columns.
+        The heading of the demand. Give it again, or a pattern such as "*", to add up several columns.
     time_column
         The heading of the time. Give it again for a date and an hour, or a start and an end.
     stamp
@@ -54,12 +56,16 @@ def demand(
         The decimal mark.
     sheet
         A workbook's sheet, or a pattern such as "*" to join several.
+    encoding
+        That of a text file which does not show its own, such as cp1250.
+    date
+        The day of a file whose rows have none: 2025-01-06, title, "sheet name" or "file name".
     where
         Keep only the rows with COLUMN=VALUE. May be given again.
     sum_over
         Add up the rows of all the areas that this column names.
     missing
-        Whether to fill short gaps.
+        Whether to fill short gaps by a line, or every gap with 0.
     repeat
         Check that the file can serve as a typical week.
     interval

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ed_engine.inputs.reading.advice import toml_value
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import Kind
 from ed_engine.inputs.reading.options import Names, SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
 from ed_engine.inputs.reading.times.columns import is_calendar
-from ed_engine.inputs.reading.words import TOTALS, is_pattern, key
-from ed_engine.model import Floats, InputError, Ints
+from ed_engine.inputs.reading.words import is_pattern
+from ed_engine.model import InputError, Ints
 
 
 def asking_for(areas: Names, frame: Frame, options: SeriesOptions) -> SeriesOptions:
@@ -41,9 +42,12 @@ def area_of_rows(fields: Sequence[Field], count: int) -> tuple[list[str], Ints]:
 
 
 def refuse_disagreement(
-    frame: Frame, rows: tuple[int, int], when: str, used: Sequence[Field], remarks: Remarks
+    frame: Frame, rows: tuple[int, int], when: str, used: Sequence[Field], is_common: bool, remarks: Remarks
 ) -> None:
-    """Two rows give different values for one time. Say what tells them apart, if anything does."""
+    """Two rows give different values for one time. Say what tells them apart, if anything does.
+
+    A column of numbers can name areas only if they are whole, and it `is_common` for rows to share a time.
+    """
     upper, lower = rows
     places = f"{frame.origins.place(upper)} and {frame.origins.place(lower).removeprefix(frame.source + ', ')}"
     differing = [
@@ -53,6 +57,7 @@ def refuse_disagreement(
         and all(field.cells is not other.cells for other in used)
         and not is_calendar(field)
         and 2 * len(field.cells.distinct()[0]) <= max(len(frame), 4)
+        and (field.kind is not Kind.NUMBER or (is_common and not field.cells.matches(r"[.,]\d*[1-9]").any()))
     ]
     if not differing:
         raise InputError(
@@ -60,32 +65,8 @@ def refuse_disagreement(
             f"set {remarks.setting('timezone')} to the zone of the file's clock."
         )
     field = min(differing, key=lambda field: (field.kind is Kind.NUMBER, len(field.cells.distinct()[0])))
-    one = remarks.setting(f'where = {{ "{field.heading}" = {field.cells.quoted(upper)} }}')
+    one = remarks.setting(f"where = {{ {toml_value(field.heading)} = {toml_value(field.cells[upper])} }}")
     raise InputError(
         f"{places} give different values for {when}. {shown(field.heading)} tells these duplicates apart, with "
         f'{listed(field.cells.distinct()[0], 25)}. Choose with {one}, or add them up with sum_over = "{field.heading}".'
     )
-
-
-def added_up(source: str, values: Floats, names: Sequence[str], remarks: Remarks) -> Floats:
-    """[time, 1]. A time at which one area is blank has no sum, and an area that is itself the total is refused."""
-    total: Floats = values.sum(axis=1, keepdims=True)
-    if len(names) < 2:
-        return total
-    complete = values[~np.isnan(total[:, 0])]
-    if not len(complete):
-        raise InputError(
-            f"{source} has no time at which {listed(names)} all have a value, so they have no sum. "
-            f"Check {remarks.setting('sum_over')}: it names the column of areas, or several columns of values."
-        )
-    largest = int(complete.sum(axis=0).argmax())
-    is_sum = np.allclose(2 * complete[:, largest], complete.sum(axis=1), rtol=1e-3)
-    varies = len(np.unique(complete[:, largest])) > 3
-    is_total = key(names[largest]) in TOTALS or (is_sum and varies and len(names) > 2)
-    if is_total:
-        raise InputError(
-            f"{source}: {shown(names[largest])} is already the total of the others, and adding it to them would count "
-            f"everything twice. Choose it alone, with {remarks.setting('where or column')}."
-        )
-    remarks.note(f"{len(names):,} are added up: {listed(names)}.")
-    return total

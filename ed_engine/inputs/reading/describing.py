@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from ed_engine.inputs.reading.advice import toml_value
 from ed_engine.inputs.reading.cells import spread
 from ed_engine.inputs.reading.frame import Frame
 from ed_engine.inputs.reading.layouts.dating import date_in_name, days_meant
@@ -16,7 +17,7 @@ from ed_engine.inputs.reading.times.zones import clock_label, clock_of
 from ed_engine.inputs.reading.units import Unit
 from ed_engine.inputs.reading.value_columns import ValueColumns
 from ed_engine.model import InputError
-from ed_engine.model.horizon import DAY_S
+from ed_engine.model.horizon import DAY_S, HOUR_S
 
 _OUT_OF_SCALE = 10
 
@@ -61,19 +62,32 @@ def warn_of_oddities(
 ) -> None:
     if quantity == "demand":
         _warn_of_outliers(series, remarks)
+    elif quantity is None and remarks.section and len(series.values) >= 12 and not any(series.units):
+        _warn_of_shares(series, remarks)
     if readings.marks_end is None and readings.length_s is None and series.end_s[-1] < END_OF_TIME_S:
         _warn_of_end_stamps(series, readings, remarks)
     if options.date is None and len(frame.origins.sources) == 1 and not series.weekly:
         _warn_of_other_day(series, frame.origins.sources[0].partition(', sheet "')[0], remarks)
 
 
+def _warn_of_shares(series: Series, remarks: Remarks) -> None:
+    if 0 < np.fmax.reduce(series.values, axis=None) <= 1 and len(np.unique(series.values)) > 3:
+        example = toml_value(f"{series.names[0]} * 150")
+        remarks.warnings.append(
+            f"{series.source} has no value above 1, so it may hold shares of capacity, and not MW. If so, give each "
+            f"plant's size under [{remarks.section}.columns], as in {toml_value(series.names[0])} = {example}."
+        )
+
+
 def _warn_of_end_stamps(series: Series, readings: Readings, remarks: Remarks) -> None:
-    """A file of starts seldom has one row of its last day, unless it has whole days and that row to close them."""
-    first_s, last_s = readings.clock_s.min(), readings.clock_s.max()
-    if last_s % DAY_S == 0 and first_s % DAY_S and last_s - first_s >= DAY_S - series.step_s > DAY_S / 2:
+    """Starts seldom close on midnight, or make whole days that open one step past the hour."""
+    first_s, last_s, step_s = readings.clock_s.min(), readings.clock_s.max(), series.step_s
+    closes_day = last_s % DAY_S == 0 and first_s % DAY_S and last_s - first_s >= DAY_S - step_s > DAY_S / 2
+    if closes_day or (first_s % HOUR_S == step_s and (last_s - first_s + step_s) % DAY_S == 0):
         setting = remarks.setting('stamp = "end" or "start"')
         remarks.warnings.append(
-            f"{series.source} has its last stamp at midnight, as if each marked the end of its interval. They are "
+            f"{series.source} has stamps from {clock_label(first_s)} to {clock_label(last_s)}, as if each marked "
+            f"the end of its interval. They are "
             f"taken as starts. To say which they are, set {setting}."
         )
 

@@ -27,6 +27,7 @@ class Field:
     is_named: bool = True
     place: int = 0  # counted from 1
     written: str = ""  # the file's own heading, where a setting gave it another
+    factor: float | None = None  # by which that setting multiplies it
     is_filter: bool = False  # `where` has chosen rows by it
 
     @cached_property

@@ -25,7 +25,7 @@ def list_series(series: Series, interval_s: int | None, aggregate: Literal["peak
     """At its own steps, or filling intervals of `interval_s`. A time without a value has no line."""
     horizon = _horizon(series, interval_s)
     filled = series.on(horizon, aggregate)
-    has_value = filled.first_gap_s < 0
+    has_value = ~filled.is_gap
     stamps = _stamps(horizon.edges_s, series.timezone)
     rows = zip(stamps, horizon.hours.tolist(), filled.values[:, 0].tolist(), has_value.tolist(), strict=False)
     lines = (f"{start},{hours:.15g},{value:.15g}\n" for start, hours, value, is_known in rows if is_known)

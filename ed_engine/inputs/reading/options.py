@@ -1,5 +1,6 @@
 """The settings that decide between readings of a file."""
 
+import codecs
 import re
 from pathlib import PurePath
 from typing import Annotated, Any, Literal
@@ -30,12 +31,24 @@ class FileOptions(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True, defer_build=True)
 
     sheet: str | None = None
+    encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     timezone: str | None = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     columns: dict[str, str | Literal[False]] | None = None  # what each heading means; false passes it over
     where: dict[str, Names] | None = None
     replace: dict[str, str] | None = None  # whole cells
+
+    @field_validator("encoding")
+    @classmethod
+    def _is_an_encoding(cls, name: str | None) -> str | None:
+        try:
+            codec = codecs.lookup(name or "utf-8").name
+        except (LookupError, ValueError):
+            codec = ""
+        if not re.match(r"utf-(8|16|32)|cp\d|iso8859|ascii|mac|koi|gb|big5|euc|shift|tis", codec):
+            raise ValueError(f'{name!r} is not an encoding. Use a name such as "cp1250" or "shift_jis"')
+        return name
 
     @field_validator("timezone")
     @classmethod

@@ -20,11 +20,12 @@ END_OF_TIME_S = 240 * 365 * DAY_S  # past the last day that a case may have
 class Filled(NamedTuple):
     """`values` is [interval, column], NaN where a column leaves part of an interval uncovered.
 
-    `first_gap_s` is the first instant of each interval that some column leaves uncovered, or -1.
+    `first_gap_s` is the first instant of each interval that some column leaves uncovered, if `is_gap`.
     """
 
     values: Floats
     interpolated: Flags
+    is_gap: Flags
     first_gap_s: Ints
 
 
@@ -134,7 +135,7 @@ def _fill(rows: _Rows, edges_s: Ints, aggregate: str, zero_within_s: tuple[int, 
         values = np.where(is_level, values, energy / np.diff(edges_s)[:, None])
     gap_s = np.minimum.reduceat(np.where(np.isnan(pieces).any(axis=1), piece_s, edges_s[-1]), first_piece)
     interpolated = np.logical_or.reduceat(np.append(rows.interpolated, False)[row] & is_covered, first_piece)
-    return Filled(values, interpolated, np.where(gap_s < edges_s[-1], gap_s, -1))
+    return Filled(values, interpolated, gap_s < edges_s[-1], gap_s)
 
 
 def _bridged(rows: _Rows, step_s: int) -> _Rows:

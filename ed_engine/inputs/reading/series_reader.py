@@ -7,16 +7,18 @@ from typing import Literal
 
 import numpy as np
 
-from ed_engine.inputs.reading.areas import added_up, area_of_rows, asking_for
+from ed_engine.inputs.reading.areas import area_of_rows, asking_for
 from ed_engine.inputs.reading.containers import open_files
 from ed_engine.inputs.reading.containers.dataframe import Source, as_source
 from ed_engine.inputs.reading.describing import describe_columns, describe_span, warn_of_oddities
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import TIMES
+from ed_engine.inputs.reading.layouts.dating import months_as_days
 from ed_engine.inputs.reading.layouts.gathering import gather, timed_rows
 from ed_engine.inputs.reading.options import Names, SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, duration, listed
 from ed_engine.inputs.reading.series import END_OF_TIME_S, Series, has_value
+from ed_engine.inputs.reading.sums import added_up, refuse_other_than_plants
 from ed_engine.inputs.reading.tailoring import tailored
 from ed_engine.inputs.reading.timeline import Timeline, held, held_onward, line_up
 from ed_engine.inputs.reading.times.columns import is_calendar
@@ -25,7 +27,7 @@ from ed_engine.inputs.reading.times.zones import clock_of, first_instant_of
 from ed_engine.inputs.reading.units import Unit, scaled
 from ed_engine.inputs.reading.value_columns import ValueColumns, choose_values
 from ed_engine.inputs.reading.values import read_values
-from ed_engine.inputs.reading.words import QUANTITY, key, tidy_name
+from ed_engine.inputs.reading.words import QUANTITY, is_pattern, key, tidy_name
 from ed_engine.model import InputError
 from ed_engine.model.horizon import DAY_S, HOUR_S
 
@@ -63,14 +65,15 @@ def read_series(
     the next row or the end of its day in `timezone`; with "onward", until the next value.
     """
     source, remarks = as_source(file, section), Remarks(None if section == "schedule" else section)
-    frame = gather(open_files(source), source.name, options, quantity in QUANTITY, remarks)
+    frame = gather(open_files(source, options.encoding), source.name, options, quantity in QUANTITY, remarks)
     return series_of(frame, options, Request(timezone, quantity, default_step_s, hold, areas, known), remarks)
 
 
 def series_of(frame: Frame, options: SeriesOptions, request: Request, remarks: Remarks) -> Series:
     quantity, timezone = request.quantity, request.timezone
     options = asking_for(request.areas, frame, options) if request.areas else options
-    frame, times = timed_rows(tailored(frame, options, _tells_time, remarks, is_list=False), options, remarks)
+    frame = tailored(frame, options, _tells_time, remarks, is_list=False)
+    frame, times = timed_rows(months_as_days(frame) if request.hold == "onward" else frame, options, remarks)
     tagging = [field for heading in request.tagged_by for field in frame.matching(heading)][:1]
     taken = [*times.fields, *tagging, *(field for field in frame.fields if field.is_filter)]
     columns = choose_values(frame, taken, options, quantity, request.known, remarks)
@@ -85,8 +88,9 @@ def series_of(frame: Frame, options: SeriesOptions, request: Request, remarks: R
     default_s = DAY_S if quantity == "energy" else request.default_step_s or HOUR_S
     timeline = line_up(frame, readings, values, area, [*times.fields, *columns.fields], default_s, remarks)
     timeline = _converted(frame.source, timeline, units * len(labels), quantity)
+    is_weekly = readings.is_weekly or options.repeat == "weekly"
     if request.hold == "onward":
-        timeline = held_onward(timeline)
+        timeline = held_onward(timeline, timezone, is_weekly)
     elif request.hold and not readings.is_bounded:
         timeline = held(timeline, timezone)
     series = Series(
@@ -97,7 +101,7 @@ def series_of(frame: Frame, options: SeriesOptions, request: Request, remarks: R
         values=timeline.values,
         step_s=timeline.step_s,
         timezone=timezone,
-        weekly=readings.is_weekly or options.repeat == "weekly",
+        weekly=is_weekly,
         interpolates=options.missing == "interpolate",
         units=tuple(unit.text for unit in units[: len(columns.fields)]) * len(labels),
     )
@@ -106,9 +110,13 @@ def series_of(frame: Frame, options: SeriesOptions, request: Request, remarks: R
     if options.missing == "zero":
         series = _with_zeros(series, is_open_ended=quantity != "demand" or series.weekly)
     if columns.is_summed:
-        total = added_up(frame.source, series.values, series.names, remarks)
+        is_listed, are_areas = _are_listed(columns, options), bool(request.areas)
+        total = added_up(frame.source, series.values, series.names, remarks, is_listed=is_listed, are_areas=are_areas)
         parts = series if request.areas else None
         series = replace(series, names=(f"{quantity}_mw",), values=total, parts=parts, units=())
+    elif quantity is None and remarks.section and not request.known and not _are_listed(columns, options):
+        rows_by = columns.areas[0].heading if columns.areas else ""
+        refuse_other_than_plants(frame.source, series.values, series.names, rows_by, remarks)
     describe_span(series, readings.is_weekly, remarks)
     warn_of_oddities(series, frame, readings, options, quantity, remarks)
     return replace(series, understood=remarks.sentences(frame.source), warnings=tuple(remarks.warnings))
@@ -116,6 +124,17 @@ def series_of(frame: Frame, options: SeriesOptions, request: Request, remarks: R
 
 def _tells_time(field: Field) -> bool:
     return field.kind in TIMES or is_calendar(field)
+
+
+def _are_listed(columns: ValueColumns, options: SeriesOptions) -> bool:
+    """Whether the settings name each area or plant."""
+    if columns.areas:
+        where = {key(heading): names for heading, names in (options.where or {}).items()}
+        names = as_tuple(where.get(key(columns.areas[0].heading)))
+    else:
+        names = as_tuple(options.column)
+    is_each_renamed = not columns.areas and all(field.written for field in columns.fields)
+    return is_each_renamed or (bool(names) and not any(is_pattern(name) or name.startswith("!") for name in names))
 
 
 def _converted(source: str, timeline: Timeline, units: list[Unit], quantity: str | None) -> Timeline:

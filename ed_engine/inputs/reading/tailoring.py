@@ -17,6 +17,7 @@ from ed_engine.inputs.reading.words import fits, is_pattern, plain
 from ed_engine.model import Flags, InputError
 
 PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
+_TIMES_A_NUMBER = re.compile(r"([^*]*[^* ]) {0,9}\* {0,9}([-+]?\d{0,12}\.?\d{1,15}(?:e[-+]?\d)?)")
 
 
 def tailored(
@@ -74,15 +75,20 @@ def _renamed(
             fields = [f for f in frame.fields if f not in used and fits(f.heading, name) and not is_recognised(f)]
         used.update(fields)
         if isinstance(meaning, str):
-            unit = split_unit(meaning)[1]
-            renamed += [
-                replace(f, heading=meaning, written=f.heading, unit=unit or f.unit, is_named=True) for f in fields
-            ]
+            renamed += [_meaning(field, meaning) for field in fields]
         else:
             passed += [field.heading for field in fields]
     if passed:
         remarks.note(f"Passed over: {listed(passed)}.")
     return [*(field for field in frame.fields if field not in used), *renamed]
+
+
+def _meaning(field: Field, meaning: str) -> Field:
+    """A factor stands in for the file's own unit."""
+    product = _TIMES_A_NUMBER.fullmatch(meaning)
+    heading, factor = (product[1], float(product[2])) if product else (meaning, None)
+    unit = split_unit(heading)[1] or ("" if product else field.unit)
+    return replace(field, heading=heading, written=field.heading, unit=unit, factor=factor, is_named=True)
 
 
 def _is_wanted(source: str, field: Field, wanted: Names, is_list: bool, remarks: Remarks) -> Flags:

@@ -8,7 +8,7 @@ from ed_engine.inputs.reading.areas import refuse_disagreement
 from ed_engine.inputs.reading.containers.limits import check_cells
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.remarks import Remarks, counted, duration
-from ed_engine.inputs.reading.series import END_OF_TIME_S, has_value
+from ed_engine.inputs.reading.series import END_OF_TIME_S, WEEK_S, has_value
 from ed_engine.inputs.reading.times.placing import place
 from ed_engine.inputs.reading.times.readings import Readings
 from ed_engine.inputs.reading.times.steps import advanced, other_ends, without_stray_seconds
@@ -50,7 +50,8 @@ def line_up(
             at = int(is_short.argmax())
             is_other = (slot == slot[at]) & (values[rows] > values[rows[at]]).any(axis=1)
             upper, lower = sorted((int(rows[at]), int(rows[is_other.argmax()])))
-            refuse_disagreement(frame, (upper, lower), clock_label(readings.clock_s[upper]), used, remarks)
+            when = clock_label(readings.clock_s[upper])
+            refuse_disagreement(frame, (upper, lower), when, used, 4 * repeats >= len(rows), remarks)
         remarks.note(f"{counted(repeats, 'duplicate row')} left out, in agreement with another.")
     table, is_given = table.reshape(len(at_s), -1), np.repeat(is_given.reshape(len(at_s), -1), width, axis=1)
 
@@ -87,12 +88,15 @@ def held(timeline: Timeline, timezone: str) -> Timeline:
     return replace(timeline, end_s=end_s, values=values)
 
 
-def held_onward(timeline: Timeline) -> Timeline:
-    """A value holds until the next one in its column, and the last for ever."""
+def held_onward(timeline: Timeline, timezone: str, is_weekly: bool) -> Timeline:
+    """A value holds until the next one in its column, and the last for ever, or round to the first of its week."""
     rows = np.arange(len(timeline.start_s))[:, None]
     latest = np.maximum.accumulate(np.where(np.isnan(timeline.values), 0, rows))
-    end_s = np.append(timeline.start_s[1:], END_OF_TIME_S)
-    return replace(timeline, end_s=end_s, values=np.take_along_axis(timeline.values, latest, 0))
+    values, last_s = np.take_along_axis(timeline.values, latest, 0), END_OF_TIME_S
+    if is_weekly:
+        values = np.where(np.isnan(values), values[-1], values)
+        last_s = max(int(advanced(timeline.start_s[:1], np.array([WEEK_S]), timezone)[0]), timeline.start_s[-1] + 1)
+    return replace(timeline, end_s=np.append(timeline.start_s[1:], last_s), values=values)
 
 
 def _stated_ends(readings: Readings, rows: Ints, at_s: Ints) -> tuple[Ints, Ints]:

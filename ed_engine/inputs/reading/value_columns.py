@@ -74,19 +74,7 @@ def _per_plant(
     frame: Frame, free: list[Field], named: list[Field], is_any_number: bool, known: set[str], remarks: Remarks
 ) -> ValueColumns:
     """A column for each plant; or a column of names beside one of outputs."""
-    candidates = [
-        field
-        for field in free
-        if _may_be_plant(field, frame)
-        or key(field.label) in known
-        or (
-            is_any_number
-            and field.kind is Kind.NUMBER
-            and field.is_named
-            and not is_calendar(field)
-            and key(field.heading) not in COUNTERS
-        )
-    ]
+    candidates = [field for field in free if key(field.label) in known or _may_be_plant(field, frame, is_any_number)]
     labels = [field for field in free if field not in named and _holds_labels(field)]
     plants = [field for field in labels if _is_name_heading(field)]
     outputs = named or [field for field in candidates if field not in plants]
@@ -113,11 +101,17 @@ def _named(frame: Frame, untaken: Frame, setting: str | tuple[str, ...] | None, 
     names = as_tuple(setting)
     if len(names) == 1 and "," in names[0] and not frame.matching(names[0]):
         names = tuple(part.strip() for part in names[0].split(","))
+    barred = [each[1:] for each in names if each.startswith("!") and not any(f.heading == each for f in frame.fields)]
     fields: list[Field] = []
-    for heading in names:
+    for heading in [each for each in names if each[1:] not in barred or each[0] != "!"] or ["*"] * bool(barred):
         is_literal = not is_pattern(heading) or any(field.heading == heading for field in frame.fields)
         fields += [frame.named(heading, name)] if is_literal else _fitting(frame, untaken, heading, name)
-    return list(dict.fromkeys(fields))
+    kept = [
+        f for f in dict.fromkeys(fields) if not any(fits(f.heading, each) or fits(f.label, each) for each in barred)
+    ]
+    if fields and not kept:
+        raise InputError(f"{frame.source}: {name} leaves out every column. Keep one.")
+    return kept
 
 
 def _fitting(frame: Frame, untaken: Frame, pattern: str, setting: str) -> list[Field]:
@@ -146,9 +140,10 @@ def _may_be_quantity(field: Field, frame: Frame, quantity: str) -> bool:
     return field.kind is Kind.NUMBER and power_unit(field.unit or "MW") is not None
 
 
-def _may_be_plant(field: Field, frame: Frame) -> bool:
+def _may_be_plant(field: Field, frame: Frame, is_any_number: bool = False) -> bool:
     is_time = is_calendar(field) and len(field.heading) > 2  # a plant may be called H
-    return not is_time and not _is_something_else(field, frame) and field.is_named and _is_numeric(field)
+    is_other = key(field.heading) in COUNTERS | vocabulary.REMARK if is_any_number else _is_something_else(field, frame)
+    return not is_time and (bool(field.written) or not is_other) and field.is_named and _is_numeric(field)
 
 
 def _is_something_else(field: Field, frame: Frame) -> bool:

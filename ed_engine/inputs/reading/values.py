@@ -51,14 +51,17 @@ def read_values(
     beside: list[set[str]] = [set() for _ in fields]
     for at, unit in numbers.units.items():
         beside[at // count].add(unit)
+    values = numbers.values.reshape(-1, count).T
+    if any(field.factor is not None for field in fields):
+        values = values * [1.0 if field.factor is None else field.factor for field in fields]
     if not is_power:
         written = [min(texts, default=field.unit) for field, texts in zip(fields, beside, strict=True)]
-        return numbers.values.reshape(-1, count).T, [parse_unit(text) or Unit(text) for text in written]
+        return values, [parse_unit(text) or Unit(text) for text in written]
     general = _units_in_columns(frame)
     units = [
         _unit(frame, field, written | general, options, remarks) for field, written in zip(fields, beside, strict=True)
     ]
-    return numbers.values.reshape(-1, count).T, units
+    return values, units
 
 
 def _units_in_columns(frame: Frame) -> set[str]:

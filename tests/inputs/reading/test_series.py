@@ -36,7 +36,8 @@ def test_coarser_rows_are_held_and_weighed_by_time(tmp_path):
 def test_an_interval_with_a_gap_has_no_value_and_names_its_time(tmp_path, hole):
     filled = read(series_file(tmp_path, [1] * 10 + [hole] + [1] * 9)).on(day("2025-01-13", 8), "peak")
     np.testing.assert_equal(filled.values[:, 0], [1, np.nan, np.nan])
-    assert filled.first_gap_s.tolist() == [-1, at("2025-01-13 10:00"), at("2025-01-13 20:00")]
+    assert filled.is_gap.tolist() == [False, True, True]
+    assert filled.first_gap_s[1:].tolist() == [at("2025-01-13 10:00"), at("2025-01-13 20:00")]
 
 
 def test_a_horizon_beyond_the_file_is_all_gap(tmp_path):

@@ -21,7 +21,7 @@ from ed_engine.model import InputError, NotArrivedError
 _LEFTOVERS = ("~$", ".", "__MACOSX")  # what Excel, editors and archivers leave beside a file
 
 
-def open_files(pattern: Source) -> list[list[Sheet]]:
+def open_files(pattern: Source, encoding: str | None = None) -> list[list[Sheet]]:
     """The filled sheets of each file that a path, a glob or an archive stands for. Empty files are passed over."""
     if isinstance(pattern, InMemory):
         if not len(sheet := pattern.sheet().compact()):
@@ -32,7 +32,7 @@ def open_files(pattern: Source) -> list[list[Sheet]]:
         limits.check_bytes(pattern.name, sum(path.stat().st_size for path in paths), "comes to")
     files, cells = [], 0
     for path in paths:
-        for sheets in _open(limits.read_bytes(path), path.name, may_unpack=True):
+        for sheets in _open(limits.read_bytes(path), path.name, encoding, may_unpack=True):
             cells += sum(len(sheet) * len(sheet.columns) for sheet in sheets)
             limits.check_cells(pattern.name, cells, 1)
             if filled := [compact for sheet in sheets if len(compact := sheet.compact())]:
@@ -80,13 +80,13 @@ def _exists(path: Path) -> bool:
         return False
 
 
-def _open(content: bytes, source: str, *, may_unpack: bool) -> list[list[Sheet]]:
+def _open(content: bytes, source: str, encoding: str | None, *, may_unpack: bool) -> list[list[Sheet]]:
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         return [read_other_workbook(content, source)]
     if not content.startswith((b"PAR1", b"PK\x03\x04", b"\x1f\x8b")):
-        return [_open_text(content, source)]
+        return [_open_text(content, source, encoding)]
     try:
-        return _open_packed(content, source, may_unpack)
+        return _open_packed(content, source, encoding, may_unpack)
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # each library fails in its own way, and a panic in Rust is no Exception
@@ -95,7 +95,7 @@ def _open(content: bytes, source: str, *, may_unpack: bool) -> list[list[Sheet]]
         ) from None
 
 
-def _open_packed(content: bytes, source: str, may_unpack: bool) -> list[list[Sheet]]:
+def _open_packed(content: bytes, source: str, encoding: str | None, may_unpack: bool) -> list[list[Sheet]]:
     if content.startswith(b"PAR1"):
         return [[read_parquet(content, source)]]
     if content.startswith(b"PK"):
@@ -115,13 +115,13 @@ def _open_packed(content: bytes, source: str, may_unpack: bool) -> list[list[She
         limits.check_bytes(source, len(members[0][1]), "unpacks to more than")
     if not may_unpack or not members:
         raise InputError(f"{source} is an archive or a document, not a table. Save the table as CSV or xlsx.")
-    return [sheets for name, member in members for sheets in _open(member, name, may_unpack=False)]
+    return [sheets for name, member in members for sheets in _open(member, name, encoding, may_unpack=False)]
 
 
-def _open_text(content: bytes, source: str) -> list[Sheet]:
+def _open_text(content: bytes, source: str, stated: str | None) -> list[Sheet]:
     if content.startswith(b"%PDF"):
         raise InputError(f"{source} is a PDF, not a table. Save the table as CSV or xlsx.")
-    text, encoding = decode(content, source)
+    text, encoding = decode(content, source, stated)
     opening = "".join(text[:200].split()).lower()
     if opening.startswith(("<!", "<?xml", "<html", "<table", "<meta", "<head", "<div", "<style")):
         return read_markup(text, source)

@@ -15,7 +15,7 @@ from ed_engine.inputs.reading.containers.delimited import read_delimited
 _DATED_ROWS = re.compile(r'([^\n"]+\n)((?:(?:\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4})[^\n"]*\n)+)')
 
 
-def open_alike(paths: Sequence[Path]) -> list[list[Sheet]]:
+def open_alike(paths: Sequence[Path], encoding: str | None) -> list[list[Sheet]]:
     """As `open_files` gives for each path, but with one sheet for all the plain files that share their headings."""
     alike: dict[str, list[tuple[str, str]]] = {}
     files, size = [], 0
@@ -24,10 +24,10 @@ def open_alike(paths: Sequence[Path]) -> list[list[Sheet]]:
         limits.check_bytes(f"{path.name}, with the files before it,", size := size + len(content), "comes to")
         text = content.removeprefix(b"\xef\xbb\xbf").decode(errors="replace").replace("\r\n", "\n").rstrip("\n") + "\n"
         parts = _DATED_ROWS.fullmatch(text)
-        if parts and not parts[1][0].isdigit() and not re.search("[\r\0\ufffd]|^sep=", text):
+        if parts and not encoding and not parts[1][0].isdigit() and not re.search("[\r\0\ufffd]|^sep=", text):
             alike.setdefault(parts[1], []).append((path.name, parts[2]))
         else:
-            files += open_files(path)
+            files += open_files(path, encoding)
     return files + [[_one_sheet(headings, bodies)] for headings, bodies in alike.items()]
 
 

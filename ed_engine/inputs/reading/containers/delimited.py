@@ -16,6 +16,7 @@ from ed_engine.model import InputError, Ints
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _SAMPLE_CHARACTERS = 6000
 _SAMPLE_LINES = 60
+_ALIGNED_LINES = 400
 _MARGIN_CHARACTERS = 2000
 _QUOTED = re.compile(r'"[^"]*"')
 _NUMBER_WITH_COMMA = re.compile(r"\W*\d[\d.,'\s]*(?:e[-+]?\d+)?", re.IGNORECASE)
@@ -29,6 +30,8 @@ def read_delimited(text: str, source: str, encoding: str) -> Sheet:
     form = f"{encoding} text, separated by {_SEPARATORS.get(separator, repr(separator)) if separator else 'spaces'}"
     if not separator:
         text, separator = _spaces_to_tabs(text), "\t"
+    elif separator == "\t" and "\t\t" in text[:_SAMPLE_CHARACTERS]:
+        text = _headings_over_their_values(text)
     if '"' in text and "#" in text:  # a quotation mark in a comment opens nothing
         text = re.sub(r"(?m)^#(?!\d).*", lambda comment: comment[0].replace('"', "'"), text)
 
@@ -62,6 +65,21 @@ def _spaces_to_tabs(text: str) -> str:
         return re.sub(r"  +", "\t", text)
     has_time_heading = re.search(r"(?i)\bdate time\b", text[:_SAMPLE_CHARACTERS])
     return re.sub(r" " if has_time_heading else r"(?<!\d) | (?!\d\d?:\d\d)", "\t", text)
+
+
+def _headings_over_their_values(text: str) -> str:
+    """Where tabs line text up for the eye, a long heading is followed by fewer of them than a short number is."""
+    *lines, rest = text.split("\n", _ALIGNED_LINES)
+    cells = [line.split("\t") for line in lines]
+    filled = [[place for place, cell in enumerate(row) if cell.strip()] for row in cells]
+    for at in range(len(lines) - 3):
+        own, below = filled[at], filled[at + 1]
+        is_heading = len(own) > 1 and not any(_NUMBER_WITH_COMMA.fullmatch(cells[at][place]) for place in own[1:])
+        is_spaced = len(below) > 1 and bool((np.diff(below) > 1).all()) and below == filled[at + 2] == filled[at + 3]
+        if is_heading and is_spaced and len(own) == len(below) and own[0] == below[0]:
+            heading_at = dict(zip(below, (cells[at][place] for place in own), strict=True))
+            lines[at] = "\t".join(heading_at.get(place, "") for place in range(len(cells[at + 1])))
+    return "\n".join([*lines, rest])
 
 
 def _split_regular(text: str, separator: str, source: str, line_count: int) -> list[pa.Array]:

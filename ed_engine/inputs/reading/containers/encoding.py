@@ -32,9 +32,10 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path), path.name)[0]
 
 
-def decode(content: bytes, source: str) -> tuple[str, str]:
+def decode(content: bytes, source: str, stated: str | None = None) -> tuple[str, str]:
     """The text, and the name of its encoding."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None) or _unmarked(content, source)
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    encoding = marked or stated or _unmarked(content, source)
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
@@ -60,7 +61,7 @@ def _unmarked(content: bytes, source: str) -> str:
     if content.isascii():
         return "UTF-8"
     text = content.decode("utf-8", "replace")
-    wrong = text.count("\ufffd")
+    wrong = text.count("\ufffd") - content.count("\ufffd".encode())  # a file may hold the mark of earlier damage
     right = len(text) - len(text.encode("ascii", "ignore")) - wrong
     return "UTF-8" if right > wrong or not wrong else _code_page(content, source)
 
@@ -86,7 +87,7 @@ def _code_page(content: bytes, source: str) -> str:
     line = next(number for number, line in enumerate(content.splitlines(), 1) if not line.isascii())
     raise InputError(
         f"{source}, line {line}: this is not UTF-8, and does not show which other encoding it is in. "
-        "Save the file as UTF-8."
+        'Save the file as UTF-8, or set its encoding, such as encoding = "cp1250".'
     )
 
 

@@ -52,7 +52,8 @@ class DeclarationFiles:
                 self._months.setdefault(min(days).replace(day=1), {})[path] = min(days)
             else:
                 undated.append(path)
-        self._undated_series = reader.read(open_alike(undated) if isinstance(source, Path) else open_files(source))
+        sheets = open_alike(undated, reader.options.encoding) if isinstance(source, Path) else open_files(source)
+        self._undated_series = reader.read(sheets)
         self._undated = _Batch()
         self._undated.add(self._undated_series)
 
@@ -109,7 +110,7 @@ class DeclarationFiles:
     def _together(self, paths: dict[Path, date]) -> _Batch:
         batch = _Batch(is_joined=True)
         try:
-            batch.add(self._reader.read(open_alike(list(paths))))
+            batch.add(self._reader.read(open_alike(list(paths), self._reader.options.encoding)))
         except InputError:
             return self._one_by_one(paths)
         # A day that its own file does not declare needs a closer look, which will say so.
@@ -119,7 +120,7 @@ class DeclarationFiles:
         batch = _Batch()
         for path, named in paths.items():
             try:
-                batch.add(self._reader.read(open_files(path)), named)
+                batch.add(self._reader.read(open_files(path, self._reader.options.encoding)), named)
             except NotArrivedError:
                 continue  # still to be filled
             except InputError as fault:

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ed_engine.inputs.reading.cells import Sheet, spread
-from ed_engine.inputs.reading.frame import Frame
+from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import DAYS, TIMES, Kind, kind_of
 from ed_engine.inputs.reading.layouts.headings import Head, Row, read_head
+from ed_engine.inputs.reading.times.grammar import date_in
 from ed_engine.inputs.reading.words import HOUR, MONTH_NAMES, PERIOD, SUMMARY, TIME, WEEKDAY_NAMES, mentions
 from ed_engine.model import Ints
 
@@ -67,14 +68,21 @@ def find_blocks(sheet: Sheet) -> list[Block]:
         head = read_head(rows[:first], len(sheet.columns), shape.values or others)
         records, skipped, stop = _records(sheet, shape, head, first)
         body = sheet.take(records if len(skipped) else slice(first, stop))
-        fields = [field for field in head.fields(body.columns) if field.is_named or not field.cells.is_blank.all()]
+        fields = [field for field in head.fields(body.columns) if field.is_named or not _is_margin(field)]
         frame = Frame(sheet.source, fields, body.origins, sheet.separator)
         heading_row = None if head.at is None else int(sheet.origins.row[head.at])
-        blocks.append(Block(sheet, frame, head.titles, heading_row, tuple(sheet.origins.row[skipped].tolist())))
+        titles = head.titles if not blocks or date_in(" ; ".join(head.titles)) else (*blocks[0].titles, *head.titles)
+        blocks.append(Block(sheet, frame, titles, heading_row, tuple(sheet.origins.row[skipped].tolist())))
         if stop == len(sheet):
             break
         sheet = sheet.take(slice(stop, None)).compact()
     return blocks
+
+
+def _is_margin(field: Field) -> bool:
+    """An unnamed column that is empty, but perhaps for a note far down."""
+    is_blank = field.cells.is_blank
+    return bool(is_blank.all() or (is_blank[0] and is_blank.mean() > 0.9 and field.kind is not Kind.NUMBER))
 
 
 def _usual_shape(sheet: Sheet) -> _Shape | None:

@@ -3,14 +3,17 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from pathlib import PurePath
 
-from ed_engine.inputs.reading.cells import Sheet
+from ed_engine.inputs.reading.cells import Cells, Sheet
+from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.options import SeriesOptions
 from ed_engine.inputs.reading.remarks import Remarks
-from ed_engine.inputs.reading.times.grammar import Form, date_in, parse_stamp
-from ed_engine.inputs.reading.words import ISSUED, mentions
+from ed_engine.inputs.reading.times.columns import has_days, is_calendar
+from ed_engine.inputs.reading.times.grammar import Form, date_in, month_number, parse_stamp
+from ed_engine.inputs.reading.words import DATE, ISSUED, MONTH, PERIOD, START, YEAR, mentions, words
 from ed_engine.model import InputError
 
 _DATE_OF_REPORT = re.compile(r"(?i)date of report|report(ing)?[ _]date|reported")
@@ -40,6 +43,25 @@ def day_of(sheet: Sheet, titles: Sequence[str], options: SeriesOptions, remarks:
         raise InputError(f"{sentence} A report is often dated after its day. Set {setting}.")
     remarks.warnings.append(f"{sentence} The {place} is followed. To say which holds, set {setting}.")
     return text
+
+
+def months_as_days(frame: Frame) -> Frame:
+    """Where rows are of months or years, such as "2025-01" or "Jan 2025", each starts on the first day of its own."""
+    timely = [field for field in frame.fields if mentions(field.heading, YEAR | MONTH | DATE | PERIOD | START)]
+    if has_days(frame) or not (timely := [field for field in timely if is_calendar(field)][:2]):
+        return frame
+    texts = [" ".join(cells) for cells in zip(*(field.cells.tolist() for field in timely), strict=True)]
+    days = Cells.of([_first_day(text) for text in texts])
+    return replace(frame, fields=[Field(timely[0].heading, days), *frame.without(timely).fields])
+
+
+def _first_day(text: str) -> str:
+    """The text itself, if it is no month or year."""
+    parts = sorted(words(text), key=lambda part: not (part.isdecimal() and len(part) == 4))
+    if not 0 < len(parts) < 3 or not (parts[0].isdecimal() and len(parts[0]) == 4):
+        return text
+    month = parts[1] if len(parts) == 2 else "1"
+    return f"{parts[0]}-{month_number(month) or month}-01"
 
 
 def date_in_name(file: str) -> str | None:

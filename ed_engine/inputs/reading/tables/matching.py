@@ -1,6 +1,5 @@
 """What each column of a file is taken for, and how surely."""
 
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -14,8 +13,6 @@ from ed_engine.inputs.reading.tables.headings import Spellings, label_and_unit
 from ed_engine.inputs.reading.tables.table import Column
 from ed_engine.inputs.reading.words import COUNTERS, REMARK, key, tidy_name
 from ed_engine.model import InputError
-
-_TIMES_A_NUMBER = re.compile(r"(.*?) *\* *([-+]?\d{0,15}\.?\d{1,15}(?:e[-+]?\d\d?)?)")
 
 
 class Standing(Enum):
@@ -33,7 +30,6 @@ class Match:
     standing: Standing
     column: Column | None = None
     unit: str = ""
-    factor: float = 1.0
     why: str = ""
 
     @property
@@ -74,17 +70,16 @@ def holds_only(field: Field, known: Collection[str]) -> bool:
 
 
 def _as_set(field: Field, frame: Frame, spellings: Spellings, remarks: Remarks) -> Match:
-    product = _TIMES_A_NUMBER.fullmatch(field.heading)
-    found = spellings.match(product[1] if product else field.heading)
+    found = spellings.match(field.heading)
     if found is None:
         raise InputError(
             f"{frame.source}: {remarks.setting('columns')} calls {shown(field.written)} {shown(field.heading)}, which "
             f"is none of this table's columns: {', '.join(column.name for column in spellings.columns)}."
         )
     column, unit = found
-    if product:
-        return Match(field, Standing.SET, column, unit, float(product[2]))
-    return Match(field, Standing.SET, column, unit or label_and_unit(field.written)[1] or field.unit)
+    if not unit and field.factor is None:
+        unit = label_and_unit(field.written)[1] or field.unit
+    return Match(field, Standing.SET, column, unit)
 
 
 def _as_spelt(field: Field, frame: Frame, spellings: Spellings) -> Match:

@@ -4,7 +4,6 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from types import MappingProxyType
-from typing import Any
 
 import numpy as np
 
@@ -37,16 +36,15 @@ def read_table(
     section: str | None = None,
     known: Collection[str] = (),
     hints: Mapping[str, str] = _NO_HINTS,
-    **loose: Any,
 ) -> Table:
     """Raises one InputError with every problem, and last the settings under `[section]` that would read the table.
 
     `timezone` is the case's. `known` are the names that the first of `columns` should hold, which makes for better
     advice, and `hints` has advice on unknown headings, in lower case.
     """
-    options, source = options or TableOptions(**loose), as_source(file, section)
+    options, source = options or TableOptions(), as_source(file, section)
     spellings, remarks = Spellings(columns), Remarks(section)
-    files = open_files(source)
+    files = open_files(source, options.encoding)
     if len(files) > 1:
         raise InputError(f"{source.name} stands for {len(files):,} files, but this table must be in one.")
     headings = the_table(files[0], spellings, options, remarks)

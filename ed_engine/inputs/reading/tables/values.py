@@ -131,7 +131,7 @@ class Values:
         if is_relative.any() and all(other.name != column.size for other in self._by_column):
             raise InputError(f"{frame.source}: {name} is given relative to {column.size}, but there is no such column.")
         with np.errstate(over="ignore", invalid="ignore"):
-            values = scaled(numbers.values, factors) * match.factor
+            values = scaled(numbers.values, factors) * (1.0 if match.field.factor is None else match.field.factor)
             values = np.where(is_relative, values * self._numbers.get(column.size, np.nan), values)
         return np.where(is_unlimited, np.inf, values)
 

@@ -45,6 +45,8 @@ def choose_time_columns(frame: Frame, named: Sequence[str], remarks: Remarks) ->
     duration = next((field for field in frame.fields if not named and _holds_durations(field)), None)
     if named:
         fields = [frame.named(name, remarks.setting("time_column")) for name in named]
+        if not (_dated(fields, by_heading=False) or _year_month_day(fields)):  # only the time of day was named
+            fields += _dated(frame.fields)
     else:
         fields = [field for field in frame.fields if field is not zone and not mentions(field.heading, ISSUED)]
         fields = fields if _dated(fields) or _year_month_day(fields) else frame.fields
@@ -65,7 +67,8 @@ def choose_time_columns(frame: Frame, named: Sequence[str], remarks: Remarks) ->
     if not days:
         raise InputError(
             f"{frame.source}: no column holds dates. Its columns are {listed(f.heading for f in frame.fields)}. "
-            f'Add a column "start" with times like 2025-01-06 14:00, or set {remarks.setting("time_column")}.'
+            f'Add a column "start" with times like 2025-01-06 14:00, or set {remarks.setting("time_column")}. '
+            f"For a file of one day, set {remarks.setting('date = 2025-01-06')}."
         )
     others = [field for field in fields if field not in days]
     if duration and set(duration.cells.sample()) <= {"23", "24", "25", "23.0", "24.0", "25.0"}:

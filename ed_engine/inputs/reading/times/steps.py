@@ -8,7 +8,7 @@ from ed_engine.model.horizon import DAY_S, HOUR_S
 
 _COMMON_SHARE = 0.2
 _SHORTEST_RUN = 3
-_FEW_ROWS = 4
+_FEW_ROWS = 24
 _MARK_S = 300
 _MOST_JITTER_S = 900
 
@@ -30,8 +30,10 @@ def other_ends(at_s: Ints, written_s: Ints, timezone: str, marks_end: bool, defa
 
     `written_s` is what the file's clock showed. Long blocks are regular on a clock, and not in elapsed time.
     """
-    if not marks_end and (end_s := _ends_on_grid(at_s, timezone, default_s)) is not None:
-        return end_s, default_s
+    if not marks_end and len(at_s) <= _FEW_ROWS:
+        for step_s in (default_s, *_commonest_long_spacing(written_s)):
+            if (end_s := _ends_on_grid(at_s, timezone, step_s)) is not None:
+                return end_s, step_s
     sign = -1 if marks_end else 1  # end stamps are start stamps with time run backward
     at_s, written_s = at_s[::sign], written_s[::sign]
     elapsed_s = sign * np.diff(at_s)
@@ -65,12 +67,18 @@ def advanced(at_s: Ints, length_s: Ints, timezone: str) -> Ints:
 
 def _ends_on_grid(at_s: Ints, timezone: str, step_s: int) -> Ints | None:
     """A clock change hides the step of a few rows, so those that start intervals in a row of the case's are these."""
-    if len(at_s) > _FEW_ROWS or at_s[-1] - at_s[0] > _FEW_ROWS * step_s or DAY_S % step_s:
+    is_even = len(at_s) > 1 and HOUR_S % step_s == 0  # a step that no clock change disturbs
+    if is_even or at_s[-1] - at_s[0] > len(at_s) * step_s + HOUR_S or DAY_S % step_s:
         return None
     first, last = (clock_of(at_s[[0, -1]], timezone) // DAY_S).astype("datetime64[D]").tolist()
     edges_s = Horizon.of_days(first, last, step_s, timezone).edges_s
     following_s = edges_s[edges_s.searchsorted(at_s[0]) :][: len(at_s) + 1]
     return following_s[1:] if np.array_equal(following_s[:-1], at_s) else None
+
+
+def _commonest_long_spacing(written_s: Ints) -> list[int]:
+    sizes_s, counts = np.unique(np.diff(written_s), return_counts=True)
+    return [int(sizes_s[counts.argmax()])] if counts.max(initial=0) > 1 and sizes_s[counts.argmax()] > HOUR_S else []
 
 
 def _usual(spacing_s: Ints) -> int:
