@@ -34,9 +34,10 @@ class _Rows(NamedTuple):
     end_s: Ints
     values: Floats
     interpolated: Flags
+    origin: Ints  # which of the series' own rows each is
 
     def take(self, chosen: slice | Ints | Flags) -> "_Rows":
-        return _Rows(self.start_s[chosen], self.end_s[chosen], self.values[chosen], self.interpolated[chosen])
+        return _Rows(*(field[chosen] for field in self))
 
     def between(self, first_s: int, stop_s: int, shift_s: int = 0) -> "_Rows":
         rows = self.take(slice(self.end_s.searchsorted(first_s, "right"), self.start_s.searchsorted(stop_s)))
@@ -79,7 +80,8 @@ class Series:
     @cached_property
     def rows(self) -> _Rows:
         """With short gaps filled, where that was asked for."""
-        rows = _Rows(self.start_s, self.end_s, self.values, np.zeros(len(self.start_s), bool))
+        count = len(self.start_s)
+        rows = _Rows(self.start_s, self.end_s, self.values, np.zeros(count, bool), np.arange(count))
         return _bridged(rows, self.step_s) if self.interpolates else rows
 
     @cached_property
@@ -163,6 +165,6 @@ def _with_blank_rows(rows: _Rows, step_s: int, longest_s: int) -> _Rows:
         count = max(1, round(hole_s[before] / step_s))
         edges_s = rows.end_s[before] + hole_s[before] * np.arange(count + 1) // count
         blanks = np.full((count, rows.values.shape[1]), np.nan)
-        pieces.append(_Rows(edges_s[:-1], edges_s[1:], blanks, np.zeros(count, bool)))
+        pieces.append(_Rows(edges_s[:-1], edges_s[1:], blanks, np.zeros(count, bool), np.full(count, before)))
     rows = _joined(pieces)
     return rows.take(np.argsort(rows.start_s, kind="stable"))

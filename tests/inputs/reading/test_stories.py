@@ -75,8 +75,16 @@ def test_a_fleet_that_can_be_read_in_one_way_needs_no_setting(tmp_path, units):
 @pytest.mark.parametrize(
     "units",
     [
-        ["GENERATORS,,,", "G,Pg_min [MW],Pg_max [MW],Cg [€]", "1,0,200,10", "2,0,400,50", ",,,", "DEMANDS,,,"]
-        + ["Demand,Period,Pd_max [MW],Bd [€/MW]", "1,1,300,60"],
+        [
+            "GENERATORS,,,",
+            "G,Pg_min [MW],Pg_max [MW],Cg [€]",
+            "1,0,200,10",
+            "2,0,400,50",
+            ",,,",
+            "DEMANDS,,,",
+            "Demand,Period,Pd_max [MW],Bd [€/MW]",
+            "1,1,300,60",
+        ],
         [f"{FLEET[0]},DR", f"{FLEET[1]},0", f"{FLEET[2]},0"],
         ["Plant,Unit,Pmax,cost_linear", "Alder,1,200,10", "Birch,1,400,50"],
         ["unit,Pmax,Fuel cost ($/MWh),VOM", "Alder,200,7,3", "Birch,400,45,5"],

@@ -16,10 +16,6 @@ from ed_engine.model.horizon import DAY_S
 _EPOCH = date(1970, 1, 1)
 
 
-class DisagreementError(InputError):
-    """Two files of one date declare different MW for a unit."""
-
-
 @dataclass(frozen=True, eq=False)
 class Declarations:
     """Sorted rows within one local day. `mw` and `cause` are [row, name], NaN and "" where a unit is not named."""
@@ -62,13 +58,13 @@ def merged(found: Sequence[tuple[date, Series]], day: date, reader: SheetReader)
         cell = covered[own_row], np.array([place_of[name] for name in series.names], np.int64)[own_column]
         is_peer = np.array([*(other == named for other, _ in found), False])[said_by[cell]]
         for at in np.flatnonzero(is_peer & (mw[cell] != rows.values[own]))[:1]:
-            raise DisagreementError(
+            raise InputError(
                 f"{found[said_by[cell][at]][1].source} and {series.source} declare different MW for "
                 f"{names[cell[1][at]]} on {day}. Remove the one that no longer holds."
             )
         mw[cell], said_by[cell] = rows.values[own], index
-        if series.tags is not None and not series.weekly:
-            cause[cell] = series.tags[series.end_s.searchsorted(rows.start_s, "right")[own[0]], own_column]
+        if series.tags is not None:
+            cause[cell] = series.tags[rows.origin[own[0]], own_column]
     sources = [series.source for _, series in found]
     known = set(reader.known)
     is_known = np.array([name in known for name in names], bool)

@@ -1,14 +1,14 @@
 """Declarations by day. Files with a date in their names are opened a month at a time, and only when asked for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from pathlib import Path
 
 from ed_engine.inputs.reading.containers import matching_paths, open_files
 from ed_engine.inputs.reading.containers.alike import open_alike
 from ed_engine.inputs.reading.containers.dataframe import Source, as_source
-from ed_engine.inputs.reading.declarations.day import Declarations, DisagreementError, days_of, merged
+from ed_engine.inputs.reading.declarations.day import Declarations, days_of, merged
 from ed_engine.inputs.reading.declarations.sheets import SheetReader
 from ed_engine.inputs.reading.layouts.dating import date_in_name, days_meant
 from ed_engine.inputs.reading.options import DeclarationOptions
@@ -42,7 +42,7 @@ class DeclarationFiles:
         orders = [order for order in ("dmy", "mdy") if all(days_meant(t, order) for t in texts.values() if t)]
         if len(orders) == 1 and not reader.options.date_order:  # one name with a 13 in it settles them all
             options = reader.options.model_copy(update={"date_order": orders[0]})
-            reader = SheetReader(options, reader.timezone, reader.section, reader.known, reader.is_minimum)
+            reader = replace(reader, options=options)
         self._reader = reader
         self._months: dict[date, dict[Path, date]] = {}
         self._read_months: dict[date, _Batch] = {}
@@ -86,10 +86,10 @@ class DeclarationFiles:
                 break
         try:
             return merged([*found, *batch.by_day.get(day, [])], day, self._reader)
-        except DisagreementError:
+        except InputError:
             if not batch.is_joined:
                 raise
-        self._read_months[near] = self._one_by_one(self._months[near])  # to learn which file is the later
+        self._read_months[near] = self._one_by_one(self._months[near])  # to learn which file is the later, or at fault
         return self.of_day(day)
 
     def last_day_before(self, day: date) -> date | None:
@@ -110,11 +110,13 @@ class DeclarationFiles:
     def _together(self, paths: dict[Path, date]) -> _Batch:
         batch = _Batch(is_joined=True)
         try:
-            batch.add(self._reader.read(open_alike(list(paths), self._reader.options.encoding)))
+            series = self._reader.read(open_alike(list(paths), self._reader.options.encoding))
         except InputError:
             return self._one_by_one(paths)
-        # A day that its own file does not declare needs a closer look, which will say so.
-        return batch if batch.by_day.keys() >= set(paths.values()) else self._one_by_one(paths)
+        batch.add(series)
+        # A warning, or a day that its own file does not declare, needs a closer look to say which file it is about.
+        is_plain = batch.by_day.keys() >= set(paths.values()) and not any(each.warnings for each in series)
+        return batch if is_plain else self._one_by_one(paths)
 
     def _one_by_one(self, paths: dict[Path, date]) -> _Batch:
         batch = _Batch()
@@ -138,7 +140,8 @@ def read_declarations(
     is_minimum: bool = False,
 ) -> DeclarationFiles:
     """`known` are the case's units. With `is_minimum`, the MW are the least that each must make."""
-    return DeclarationFiles(as_source(file, section), SheetReader(options, timezone, section, tuple(known), is_minimum))
+    source = as_source(file, section)
+    return DeclarationFiles(source, SheetReader(source.name, options, timezone, section, tuple(known), is_minimum))
 
 
 def _paths(source: Source) -> list[Path]:

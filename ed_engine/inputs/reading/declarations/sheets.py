@@ -21,7 +21,7 @@ from ed_engine.inputs.reading.tables.table import Column
 from ed_engine.inputs.reading.times.columns import speaks_of_time
 from ed_engine.inputs.reading.times.zones import first_instant_of
 from ed_engine.inputs.reading.words import END, mentions, nearest
-from ed_engine.model import InputError
+from ed_engine.model import Flags, Floats, InputError
 from ed_engine.model.horizon import DAY_S
 
 _UNIT = Column("unit", "text", True, ("name", "unit name", "unit id", "plant", "generator", "station", "gen"))
@@ -42,6 +42,7 @@ _CAUSE_HEADINGS = (_CAUSE.name, *_CAUSE.spellings, _REMARKS.name, *_REMARKS.spel
 
 @dataclass(frozen=True)
 class SheetReader:
+    pattern: str
     options: DeclarationOptions
     timezone: str
     section: str
@@ -76,7 +77,8 @@ class SheetReader:
 
     def _series(self, files: list[list[Sheet]]) -> Series:
         remarks, options = Remarks(self.section), self.options.model_copy(update={"missing": "refuse"})
-        frame = gather(files, files[0][0].file, options, False, remarks)
+        is_one_file = len(files) == 1 and len(files[0][0].origins.sources) == 1
+        frame = gather(files, files[0][0].file if is_one_file else self.pattern, options, False, remarks)
         request = Request(self.timezone, None, hold=True, known=self.known, tagged_by=_CAUSE_HEADINGS)
         return series_of(frame, options, request, remarks)
 
@@ -111,7 +113,7 @@ class SheetReader:
             f"title, or set {remarks.setting('date')}."
         )
 
-    def _check(self, frame: Frame, names: list[str], mw: np.ndarray, remarks: Remarks) -> np.ndarray:
+    def _check(self, frame: Frame, names: list[str], mw: Floats, remarks: Remarks) -> Flags:
         """Which rows are of the case's units."""
         known, origins = set(self.known), frame.origins
         is_known = np.array([name in known for name in names], bool)

@@ -51,7 +51,7 @@ def match_fields(frame: Frame, spellings: Spellings, known: Collection[str], rem
         rivals = [match for match in matches if match.column is column]
         chosen = [match for match in rivals if match.standing is Standing.SET]
         if not chosen and len(rivals) > 1 and column is spellings.columns[0]:
-            chosen = [match for match in rivals if holds_only(match.field, known)][:1]
+            chosen = _those_with_names(rivals, known)
         for match in rivals if chosen else ():
             if match not in chosen:
                 match.standing, match.column = Standing.UNREAD, None
@@ -65,8 +65,11 @@ def is_recognised(field: Field, spellings: Spellings) -> bool:
     return not field.heading.startswith("#") and spellings.match(field.heading) is not None
 
 
-def holds_only(field: Field, known: Collection[str]) -> bool:
-    return bool(known) and set(map(tidy_name, field.cells.distinct()[0])) <= set(known)
+def _those_with_names(rivals: list[Match], known: Collection[str]) -> list[Match]:
+    """The one that holds only known names, or else the only one that holds any."""
+    is_known = [[tidy_name(text) in known for text in match.field.cells.distinct()[0]] for match in rivals]
+    wholly, partly = ([m for m, each in zip(rivals, is_known, strict=True) if test(each)] for test in (all, any))
+    return (wholly[:1] or partly * (len(partly) == 1)) if known else []
 
 
 def _as_set(field: Field, frame: Frame, spellings: Spellings, remarks: Remarks) -> Match:

@@ -78,6 +78,7 @@ def table_of(
     hints: Mapping[str, str] = _NO_HINTS,
 ) -> tuple[Table, Frame]:
     """The table, and the rows of the frame that are in it."""
+    known = frozenset(known)
     frame = tailored(frame, options, partial(is_recognised, spellings=spellings), remarks, is_list=True)
     if len(rows := _filled_rows(frame)) < len(frame):
         frame = frame.take(rows)
