@@ -7,9 +7,9 @@ import numpy as np
 import pyscipopt
 from scipy.optimize import differential_evolution
 
+from ed_engine.formulation.paths import outside_zones
+from ed_engine.formulation.ramps import operating_limits
 from ed_engine.model import Floats, Problem
-from ed_engine.solvers.limits import operating_limits
-from ed_engine.solvers.paths import outside_zones
 
 _TOLERANCE_MW = 1e-4  # an imbalance that the peers are not charged for
 

@@ -4,11 +4,8 @@ from dataclasses import replace
 
 from ed_engine.formulation.fixed_plan import FixedPlan
 from ed_engine.formulation.program import Point
-from ed_engine.formulation.rule import ROUNDING_MW
 from ed_engine.formulation.rules import Formulation
 from ed_engine.model import Floats, Multipliers, Problem, Solution
-
-__all__ = ["ROUNDING_MW", "build_solution"]
 
 
 def build_solution(
@@ -19,7 +16,6 @@ def build_solution(
     lower_bound: float | None = None,
     multipliers: Multipliers | None = None,
     duals_from: Solution | None = None,
-    reserve: object = None,
     notes: tuple[str, ...] = (),
 ) -> Solution:
     """`price` is the balance's dual, per MWh. `duals_from`, a solution close by, lends those of the other rules."""

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
+from ed_engine.formulation.paths import TOUCH_MW
 from ed_engine.model import Floats
 from ed_engine.solvers.nonconvex.jit import subroutine
-from ed_engine.solvers.paths import TOUCH_MW
 
 FROM, TO, CONST, LINEAR, QUAD, AMPLITUDE, FREQUENCY, ORIGIN = range(8)
 

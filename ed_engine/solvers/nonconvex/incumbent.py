@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from ed_engine.formulation.paths import TOUCH_MW, Paths
 from ed_engine.model import Floats
 from ed_engine.solvers.nonconvex.balance import mend
 from ed_engine.solvers.nonconvex.packed import PackedProblem
 from ed_engine.solvers.nonconvex.steps import Step, local_step, smooth_step
 from ed_engine.solvers.nonconvex.watch import Watch
-from ed_engine.solvers.paths import TOUCH_MW, Paths
 
 _POOL_SIZE = 48
 _MOST_STEPS = 25

@@ -10,7 +10,7 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Numba notices a change only in a kernel's own file, but code from these files is compiled into other files' kernels.
-_SHARED_CODE = ("curves.py", "packed.py", "balance.py", "../paths.py")
+_SHARED_CODE = ("curves.py", "packed.py", "balance.py", "../../formulation/paths.py")
 _SHARED_CODE_STAMP = zlib.crc32(b"".join((Path(__file__).parent / name).read_bytes() for name in _SHARED_CODE))
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
 

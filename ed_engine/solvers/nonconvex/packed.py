@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ed_engine.formulation.paths import TOUCH_MW, outside_zones
+from ed_engine.formulation.ramps import OperatingLimits
 from ed_engine.model import CostPiece, Floats, Ints, Problem
-from ed_engine.solvers.limits import Limits
 from ed_engine.solvers.nonconvex.curves import unit_cost
 from ed_engine.solvers.nonconvex.jit import kernel
-from ed_engine.solvers.paths import TOUCH_MW, outside_zones
 
 BALANCED_MW = 2e-9  # an imbalance below this is rounding
 
@@ -66,7 +66,7 @@ class PackedProblem(NamedTuple):
         return np.asarray(np.maximum(step_mw - self.rise_mw[1:], -step_mw - self.fall_mw[1:]) - 10 * TOUCH_MW)
 
 
-def pack(problem: Problem, limits: Limits) -> PackedProblem:
+def pack(problem: Problem, limits: OperatingLimits) -> PackedProblem:
     fleet, losses = problem.fleet, problem.losses
     pieces, span = _curves(problem)
     loss_per_mw = np.zeros((len(fleet), len(fleet))) if losses.quadratic is None else losses.quadratic

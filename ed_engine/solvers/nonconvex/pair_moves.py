@@ -9,12 +9,12 @@ import math
 
 import numpy as np
 
+from ed_engine.formulation.paths import TOUCH_MW
 from ed_engine.model import Floats, Ints
 from ed_engine.solvers.nonconvex.balance import balancing_step, imbalance_cost, loss_share
 from ed_engine.solvers.nonconvex.curves import AMPLITUDE, FREQUENCY, FROM, ORIGIN, TO, unit_cost
 from ed_engine.solvers.nonconvex.jit import kernel, subroutine
 from ed_engine.solvers.nonconvex.packed import BALANCED_MW, INDEX_VECTOR, MATRIX, PACKED, RANDOM, VECTOR, PackedProblem
-from ed_engine.solvers.paths import TOUCH_MW
 
 _ARCHES = 6  # valve points tried on either side of the present output
 _MOST_ANCHORS = 48  # for one unit in one interval

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ed_engine.formulation.paths import TOUCH_MW, Paths
+from ed_engine.formulation.ramps import OperatingLimits
 from ed_engine.model import Floats
-from ed_engine.solvers.limits import Limits
 from ed_engine.solvers.nonconvex.incumbent import polish, repaired
 from ed_engine.solvers.nonconvex.interval_tree import solve_interval
 from ed_engine.solvers.nonconvex.packed import PackedProblem
 from ed_engine.solvers.nonconvex.ramp_duals import Mix, Proposals, best_mix, priced_limits
 from ed_engine.solvers.nonconvex.steps import ramp_adders
 from ed_engine.solvers.nonconvex.tree import Budget, Frontier, Outcome
-from ed_engine.solvers.paths import TOUCH_MW, Paths
 
 _MOST_OUTPUTS = 1500  # a larger part gets the bound at its best schedule's ramp prices, and no tree
 _MOST_PRICINGS = 30  # of one node
@@ -26,7 +26,7 @@ _LEAST_PROMISE = 0.4  # the share of a node's gap that new prices must promise
 
 
 class _Node(NamedTuple):
-    limits: Limits
+    limits: OperatingLimits
     ramp_dual: Floats
     proposals: Proposals
 
@@ -91,7 +91,9 @@ class RampTree:
             ramp_dual = mix.ramp_dual
         return bound, _Node(limits, centre, proposals), mix
 
-    def _solve_each(self, limits: Limits, ramp_dual: Floats, boxes_each: float, budget: Budget) -> tuple[float, Floats]:
+    def _solve_each(
+        self, limits: OperatingLimits, ramp_dual: Floats, boxes_each: float, budget: Budget
+    ) -> tuple[float, Floats]:
         bound, output_mw = -priced_limits(self._packed, ramp_dual), np.empty(ramp_dual.shape)
         for t, adder in enumerate(ramp_adders(self._packed, ramp_dual)):
             root = np.array([limits.lower_mw[t], limits.upper_mw[t], self._best_mw[t]])
@@ -117,7 +119,7 @@ class RampTree:
         lower_mw[cell] = upper_mw[cell] = mixed_mw[cell]
         children = []
         for bounds_mw in (limits.lower_mw, upper_mw), (lower_mw, limits.upper_mw):
-            own = Limits(*bounds_mw, limits.rise_mw, limits.fall_mw).reachable()
+            own = OperatingLimits(*bounds_mw, limits.rise_mw, limits.fall_mw).reachable()
             outside_mw = np.maximum(
                 own.lower_mw[proposals.interval] - proposals.output_mw,
                 proposals.output_mw - own.upper_mw[proposals.interval],

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from ed_engine.formulation.paths import find_paths
 from ed_engine.model import Problem, Progress, Solution, relative_gap
 from ed_engine.solvers.nonconvex.incumbent import Incumbent
 from ed_engine.solvers.nonconvex.packed import pack
 from ed_engine.solvers.nonconvex.proof import Proof
 from ed_engine.solvers.nonconvex.steps import marginal_price
 from ed_engine.solvers.nonconvex.watch import Watch
-from ed_engine.solvers.paths import find_paths
 from ed_engine.solvers.result import build_solution
 
 _FINEST_GAP = 1e-10  # below this, a gap is rounding

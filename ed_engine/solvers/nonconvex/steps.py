@@ -6,10 +6,10 @@ import numpy as np
 import piqp
 from scipy import sparse
 
+from ed_engine.formulation.paths import TOUCH_MW
+from ed_engine.formulation.rule import ROUNDING_MW
 from ed_engine.model import Floats
 from ed_engine.solvers.nonconvex.packed import BALANCED_MW, PackedProblem
-from ed_engine.solvers.paths import TOUCH_MW
-from ed_engine.solvers.result import ROUNDING_MW
 
 _SNAP_MW = 1e-7  # an output this close to a kink is on it
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ed_engine.formulation.paths import TOUCH_MW
 from ed_engine.model import Floats, Ints
 from ed_engine.solvers.nonconvex.curves import CONST, QUAD
 from ed_engine.solvers.nonconvex.jit import kernel
 from ed_engine.solvers.nonconvex.packed import MATRIX, PACKED, VECTOR, PackedProblem, costs_on_curves
 from ed_engine.solvers.nonconvex.watch import Watch
-from ed_engine.solvers.paths import TOUCH_MW
 
 # Cells, trials and first stride. Prices are found on coarse cells, which are cheap, and the bound is taken on fine.
 _STAGES = ((150, 400, 0.3), (1000, 120, 0.03), (20000, 1, 0.0))

@@ -5,18 +5,21 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
+from ed_engine.formulation.fixed_plan import Blocks, FixedPlan
+from ed_engine.formulation.ramps import OperatingLimits, operating_limits
+from ed_engine.formulation.rule import ROUNDING_MW
+from ed_engine.formulation.rules import Formulation
 from ed_engine.model import Floats, Losses, Problem, Solution
 from ed_engine.network.load_flow import Flow
 from ed_engine.network.schedule import ScheduleFlows
-from ed_engine.solvers.convex.reserve import ReserveRules
-from ed_engine.solvers.limits import Limits, operating_limits
-from ed_engine.solvers.result import ROUNDING_MW, build_solution
+from ed_engine.solvers.convex import solve_plan
+from ed_engine.solvers.result import build_solution
 
 _MOST_PASSES = 8
 _REACH = 100  # no unit moves further than this many times the largest imbalance
 _IN_ZONE_MW = 1e-6
+_FRICTION = 1e-4  # on every move, as a share of the typical price, so that no unit moves for nothing
 
 
 class Settled(NamedTuple):
@@ -27,96 +30,57 @@ class Settled(NamedTuple):
 def settle(grid: ScheduleFlows, dispatched: Solution, near: Sequence[Flow | None]) -> Settled:
     """Where the dispatch is short or in surplus anyway, or nothing can move, the difference is booked as such."""
     problem, output_mw = grid.problem, dispatched.output_mw
-    limits = operating_limits(problem)
     flows = grid.solve(output_mw, near)
     for _ in range(_MOST_PASSES):
         short_mw = problem.demand_mw - [flow.served_mw for flow in flows]
-        short_mw[np.where(short_mw > 0, dispatched.unserved_mw, dispatched.surplus_mw) > 0] = 0.0
-        if np.abs(short_mw).max() < ROUNDING_MW / 2:
+        is_open = np.where(short_mw > 0, dispatched.unserved_mw, dispatched.surplus_mw) == 0
+        if (worst_mw := np.abs(short_mw).max(where=is_open, initial=0.0)) < ROUNDING_MW / 2:
             break
         delivered = 1 - np.array([flow.loss_per_mw[: len(problem.fleet)] for flow in flows])
-        move_mw = _cheapest_move_mw(problem, limits, dispatched, output_mw, delivered, short_mw)
-        if np.abs(move_mw).max() < ROUNDING_MW / 100:
+        tangent = Losses(short_mw + np.vecdot(delivered, output_mw) - problem.net_demand_mw, 1 - delivered)
+        plan = _nearby(replace(problem, network=None, losses=tangent), output_mw, dispatched.price, worst_mw)
+        moved_mw = solve_plan(Formulation(plan), np.inf).output_mw
+        if np.abs(moved_mw - output_mw).max() < ROUNDING_MW / 100:
             break
-        output_mw = output_mw + move_mw
+        output_mw = moved_mw
         flows = grid.solve(output_mw, flows)
 
-    reserve, rules = dispatched.reserve, ReserveRules.of(problem)
-    if reserve and rules and output_mw is not dispatched.output_mw:
-        reserve = rules.held(limits, output_mw, reserve.price)
     as_flowed = replace(problem, losses=Losses(np.array([flow.loss_mw for flow in flows])))
-    solution = build_solution(
-        as_flowed,
-        output_mw,
-        dispatched.price,
-        multipliers=dispatched.multipliers,
-        reserve=reserve,
-        notes=dispatched.notes,
-    )
+    solution = build_solution(as_flowed, output_mw, dispatched.price, duals_from=dispatched, notes=dispatched.notes)
     return Settled(solution, flows)
 
 
-def _cheapest_move_mw(
-    problem: Problem, limits: Limits, dispatched: Solution, output_mw: Floats, delivered: Floats, short_mw: Floats
-) -> Floats:
-    """A linear program in each unit's move up and down, scaled so that the solver's tolerance is far below ours."""
-    from scipy.optimize import linprog
+def _nearby(problem: Problem, output_mw: Floats, price: Floats, worst_mw: float) -> FixedPlan:
+    """Each cost becomes a V with its point at the present output, which is convex whatever the curve is."""
+    limits = operating_limits(problem)
+    near = _within_reach(problem, limits, output_mw, _REACH * worst_mw)
+    room_mw = np.array([output_mw - near.lower_mw, near.upper_mw - output_mw])
 
-    scale_mw, intervals = np.abs(short_mw).max(), len(short_mw)
-    room_mw = _room_mw(problem, limits, output_mw).clip(0.0, _REACH * scale_mw)
+    # Slopes are secants, since the unit may sit on a kink.
+    probe_mw = np.clip(room_mw, 1e-6, max(worst_mw, 1e-6)) * [[[-1.0]], [[1.0]]]
+    below, above = (problem.costs.per_h(output_mw + probe_mw) - problem.costs.per_h(output_mw)) / probe_mw
+    value = price[:, None] * (1 - problem.losses.gradient(output_mw))
+    friction = _FRICTION * max(float(np.median(np.abs(above))), 1.0)
+    slopes = np.array([np.minimum(below, value) - friction, np.maximum(above, value) + friction])
 
-    # What a move costs beyond the worth of the power, by a secant, since the unit may sit on a kink.
-    probe_mw = np.clip(room_mw, 1e-6, max(scale_mw, 1e-6)) * [[[1.0]], [[-1.0]]]
-    rise = problem.fleet.cost_per_h(output_mw + probe_mw) - problem.fleet.cost_per_h(output_mw)
-    regret = np.maximum((rise - dispatched.price[:, None] * delivered * probe_mw) / np.abs(probe_mw), 0.0)
-    regret = regret / max(regret.max(), 1e-9) + 1e-4
-    # What cannot be closed is better added to a shortfall or surplus that is there already.
-    penalty = np.where(np.append(dispatched.unserved_mw, dispatched.surplus_mw) > 0, 5.0, 10.0) * _REACH
-
-    def with_slacks(rows: sparse.csr_array, slack: sparse.csr_array) -> sparse.csr_array:
-        return sparse.hstack([rows, -rows, slack, -slack])
-
-    interval = np.repeat(np.arange(intervals), output_mw.shape[1])
-    balance = sparse.csr_array((delivered.ravel(), (interval, np.arange(output_mw.size))))
-    ties, allowance = _ties(problem, limits, output_mw)
-    upper = np.append(room_mw / scale_mw, np.full(2 * intervals, np.inf))
-    found = linprog(
-        np.append(regret, penalty),
-        A_ub=with_slacks(ties, sparse.csr_array((ties.shape[0], intervals))),
-        b_ub=np.minimum(np.maximum(allowance, 0.0) / scale_mw, 1e6),
-        A_eq=with_slacks(balance, sparse.eye_array(intervals)),
-        b_eq=short_mw / scale_mw,
-        bounds=np.column_stack([np.zeros(len(upper)), upper]),
-        options={"primal_feasibility_tolerance": 1e-9},
-    )
-    if not found.success:
-        return np.zeros(output_mw.shape)
-    up_mw, down_mw = np.clip(scale_mw * found.x[: room_mw.size].reshape(room_mw.shape), 0.0, room_mw)
-    return np.asarray(up_mw - down_mw)
+    plan = FixedPlan(problem, near, top_mw=np.maximum(limits.upper_mw, output_mw))
+    plan.blocks = Blocks(room_mw, slopes, np.zeros(room_mw.shape))
+    return plan
 
 
-def _room_mw(problem: Problem, limits: Limits, output_mw: Floats) -> Floats:
-    """[up or down, interval, unit], as far as the next limit or prohibited zone."""
-    lower_mw, upper_mw = limits.lower_mw.copy(), limits.upper_mw.copy()
+def _within_reach(problem: Problem, limits: OperatingLimits, output_mw: Floats, reach_mw: float) -> OperatingLimits:
+    """As far as the next limit or prohibited zone. A ramp that has given way to a zone stays as long as it is."""
+    lower_mw = np.maximum(limits.lower_mw, output_mw - reach_mw)
+    upper_mw = np.minimum(limits.upper_mw, output_mw + reach_mw)
     for unit, zones in enumerate(problem.fleet.prohibited_zones):
         for from_mw, to_mw in zones:
             is_below = output_mw[:, unit] <= from_mw + _IN_ZONE_MW
             upper_mw[is_below, unit] = np.minimum(upper_mw[is_below, unit], from_mw)
             lower_mw[~is_below, unit] = np.maximum(lower_mw[~is_below, unit], to_mw)
-    return np.array([upper_mw - output_mw, output_mw - lower_mw])
-
-
-def _ties(problem: Problem, limits: Limits, output_mw: Floats) -> tuple[sparse.csr_array, Floats]:
-    """Ramps and water budgets, as rows·move ≤ allowance."""
-    units, size = output_mw.shape[1], output_mw.size
-    step = sparse.eye_array(size - units, size, k=units) - sparse.eye_array(size - units, size)
-    rows, limit = [step, -step], [limits.rise_mw[1:].ravel(), limits.fall_mw[1:].ravel()]
-    if water := problem.water:
-        used = sparse.lil_array((len(water.unit), size))
-        for budget, (unit, first, stop) in enumerate(zip(water.unit, water.first, water.stop, strict=True)):
-            used[budget, np.arange(first, stop) * units + unit] = problem.horizon.hours[first:stop]
-        rows.append(used)
-        limit.append(water.energy_mwh)
-    ties = sparse.vstack(rows, format="csr")
-    allowance = np.concatenate(limit) - ties @ output_mw.ravel()
-    return ties[np.isfinite(allowance)], allowance[np.isfinite(allowance)]
+    step_mw = np.diff(output_mw, axis=0, prepend=output_mw[:1])
+    return OperatingLimits(
+        np.minimum(lower_mw, output_mw),
+        np.maximum(upper_mw, output_mw),
+        np.maximum(limits.rise_mw, step_mw),
+        np.maximum(limits.fall_mw, -step_mw),
+    )

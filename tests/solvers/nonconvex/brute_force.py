@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ed_engine.solvers.limits import operating_limits
+from ed_engine.formulation.ramps import operating_limits
 
 
 def brute_force(problem, points):
@@ -11,8 +11,13 @@ def brute_force(problem, points):
     total, before_mw = None, None
     for t, hours in enumerate(problem.horizon.hours):
         output_mw = _rows(problem, limits, t, points)
-        short_mw = np.abs(_short_mw(problem, t, output_mw))
-        cost = (problem.fleet.cost_per_h(output_mw) * problem.online[t]).sum(axis=1) + problem.lost_load_cost * short_mw
+        short_mw, cost = _short_mw(problem, t, output_mw), problem.fleet.cost_per_h(output_mw)
+        if prices := problem.prices:
+            cost = cost + prices.per_fuel[t] * problem.fleet.fuel_per_h(output_mw) + prices.per_mwh[t] * output_mw
+        cost = (
+            cost @ problem.online[t]
+            + np.where(short_mw > 0, problem.lost_load_cost, -problem.surplus_penalty) * short_mw
+        )
         so_far = 0.0
         if t:
             fits = np.ones((len(output_mw), len(before_mw)), bool)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ed_engine.model import CostPiece, Losses
+from ed_engine.model import CostPiece, Losses, Prices
 from tests.builders import make_fleet, make_problem
 
 
@@ -54,6 +54,33 @@ def random_problem(seed, units, intervals):
     quadratic = (spread @ spread.T / units if random.random() < 0.5 else (spread + spread.T) / 2) * 2e-4 / units
     return replace(
         problem, losses=Losses(np.full(intervals, 0.5), random.normal(0, 0.01, (intervals, units)), quadratic)
+    )
+
+
+def with_market(problem, seed):
+    """Prices that change each interval, declared minimums, an export, and a price of its own on surplus."""
+    random, fleet, shape = np.random.default_rng(seed), problem.fleet, problem.online.shape
+    is_plain = np.array(
+        [not zones and not curve for zones, curve in zip(fleet.prohibited_zones, fleet.cost_curves, strict=True)]
+    )
+    shift_mw = 60.0 * is_plain * (np.arange(shape[1]) == 0)
+    fleet = replace(
+        fleet,
+        p_min_mw=fleet.p_min_mw - shift_mw,
+        heat_rate=random.uniform(0, 3, shape[1]),
+        fuel_const=random.uniform(0, 20, shape[1]),
+        fuel_quad=random.uniform(0, 0.003, shape[1]),
+    )
+    lower_mw = problem.lower_mw - shift_mw * problem.online
+    declared_mw = (
+        (problem.upper_mw - lower_mw) * random.uniform(0, 0.6, shape) * (random.random(shape) < 0.2) * is_plain
+    )
+    return replace(
+        problem,
+        fleet=fleet,
+        lower_mw=lower_mw + declared_mw,
+        prices=Prices(random.uniform(0, 4, shape), random.uniform(-25, 10, shape)),
+        surplus_cost=random.choice([0.0, 5.0, 300.0, 1e5]),
     )
 
 

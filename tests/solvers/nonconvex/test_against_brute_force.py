@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from ed_engine.audit import audit
+from ed_engine.formulation.paths import find_paths
 from ed_engine.model import SolverSettings, relative_gap
 from ed_engine.solvers.nonconvex import solve_nonconvex
 from ed_engine.solvers.nonconvex.packed import pack
 from ed_engine.solvers.nonconvex.unit_bound import bound_by_unit
 from ed_engine.solvers.nonconvex.watch import Watch
-from ed_engine.solvers.paths import find_paths
 from tests.solvers.nonconvex.brute_force import brute_force
-from tests.solvers.nonconvex.fleets import random_problem
+from tests.solvers.nonconvex.fleets import random_problem, with_market
 
 
 def solved(problem):
@@ -48,6 +48,21 @@ def test_coupled_intervals_are_proven_and_beat_every_enumerated_schedule():
         assert relative_gap(solution.objective, solution.lower_bound) <= 1e-6
         savings.append(1 - solution.objective / enumerated)
     assert np.median(savings) < 1e-4  # the grid is fine enough to catch a poor schedule
+
+
+def test_prices_minimums_exports_and_a_price_on_surplus_leave_every_bound_valid():
+    unit_gaps = []
+    for seed in range(10):
+        problem = with_market(random_problem(seed, 2, 3), seed)
+        if (paths := find_paths(problem)).notes:
+            continue
+        solution, enumerated, watch = solved(problem), brute_force(problem, 150), Watch(np.inf, None)
+        assert solution.objective <= enumerated + 1e-6 * abs(enumerated)
+        assert relative_gap(solution.objective, solution.lower_bound) <= 1e-6
+        bound_by_unit(pack(problem, paths.limits), solution.price, solution.output_mw, solution.objective + 50, watch)
+        unit_gaps.append((solution.objective - watch.lower_bound) / abs(solution.objective))
+    assert min(unit_gaps) >= -1e-10
+    assert np.median(unit_gaps) < 0.03
 
 
 @pytest.mark.parametrize("settings", [SolverSettings(time_limit_s=0), SolverSettings(gap=0.03)])

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from ed_engine import audit, solve
+from ed_engine.formulation.paths import find_paths
 from ed_engine.model import SolverSettings, relative_gap
 from ed_engine.solvers.nonconvex import jit, watch
 from ed_engine.solvers.nonconvex.anneal import Annealer
 from ed_engine.solvers.nonconvex.incumbent import Incumbent
 from ed_engine.solvers.nonconvex.packed import pack
-from ed_engine.solvers.paths import find_paths
 from tests.builders import make_fleet, make_problem
 from tests.solvers.nonconvex.fleets import random_problem
 

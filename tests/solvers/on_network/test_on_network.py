@@ -6,11 +6,13 @@ from pypower.api import case14
 from scipy.optimize import minimize
 
 from ed_engine.audit import audit
-from ed_engine.model import FixedHydro, InputError, Reserve, SolverSettings, WaterBudgets
-from ed_engine.solvers import on_network, solve
-from ed_engine.solvers.on_network import solve_on_network
-from ed_engine.solvers.on_network.bound import with_free_spill
-from tests.builders import make_fleet, make_problem
+from ed_engine.model import FixedHydro, InputError, Losses, Prices, SolverSettings
+from ed_engine.network.schedule import ScheduleFlows
+from ed_engine.solvers import solve
+from ed_engine.solvers.on_network import rounds, solve_on_network
+from ed_engine.solvers.on_network.bound import bound_above_floor
+from ed_engine.solvers.on_network.settle import settle
+from tests.builders import make_fleet, make_problem, spinning_reserve, water_budget
 from tests.grids import UNIT_BUSES, awkward_grid, grid_problem, pypower_loss_mw
 
 RAMPS = {"ramp_up_mw_per_h": [30, 15, 15, 10], "ramp_down_mw_per_h": [30, 15, 15, 10]}
@@ -56,19 +58,47 @@ def test_units_of_equal_linear_cost_settle_on_the_least_loss(tmp_path):
     assert audited(problem)[1].gap < 1e-6
 
 
+def with_water_and_reserve(tmp_path):
+    problem = grid_problem(tmp_path, [200, 255, 300, 280], units=RAMPS)
+    reserve, water = spinning_reserve([5, 5, 5, 69], [True] * 4), water_budget(problem.fleet, 2, [200])
+    return replace(problem, reserves=(reserve,), limits=(water,))
+
+
 def test_ramps_reserve_and_water_hold_and_the_bound_stays_tight(tmp_path):
-    problem = grid_problem(
-        tmp_path,
-        [200, 255, 300, 280],
-        units=RAMPS,
-        reserve=Reserve(np.array([5.0, 5.0, 5.0, 69.0]), False, np.ones(4, bool), 500.0),
-        water=WaterBudgets(np.array([2]), np.array([0]), np.array([4]), np.array([200.0])),
-    )
-    solution, report = audited(problem)
+    solution, report = audited(with_water_and_reserve(tmp_path))
     assert solution.multipliers.ramp_up.any()
-    assert solution.multipliers.water.any()
-    assert solution.reserve.price.any()
+    assert solution.multipliers.reserves.water.any()
+    assert solution.reserves[0].price.any()
     assert 0 <= solution.objective - solution.lower_bound < 1e-6 * report.objective
+
+
+@pytest.mark.parametrize("error_mw", [-0.3, -1e-3, -1e-6])
+def test_settling_spends_no_more_water_than_there_is_and_keeps_the_reserve(tmp_path, error_mw):
+    """The plant with water is the cheapest to move, and the one that would be moved if its budget were forgotten."""
+    problem = with_water_and_reserve(tmp_path)
+    best, grid = solve(problem), ScheduleFlows(problem)
+    losses = grid.formula(grid.solve(best.output_mw))
+    misled = solve(replace(problem, network=None, losses=replace(losses, constant_mw=losses.constant_mw + error_mw)))
+    settled = settle(grid, misled, [None] * 4).solution
+    assert not settled.unserved_mw.any() and not settled.surplus_mw.any() and not settled.reserves[0].short_mw.any()
+    assert settled.output_mw[:, 2].sum() + settled.reserves[0].held_mw[-1, 2] == pytest.approx(200, abs=1e-7)
+    assert settled.objective == pytest.approx(best.objective, rel=1e-5)
+
+
+def test_a_smooth_dispatch_agrees_with_its_load_flow_in_a_few_rounds_and_needs_no_settling(tmp_path, monkeypatch):
+    calls = []
+    monkeypatch.setattr("ed_engine.solvers.on_network.settle.solve_plan", None)
+    solve_on_network(with_water_and_reserve(tmp_path), lambda inner: calls.append(inner) or solve(inner))
+    assert len(calls) <= 8
+
+
+def test_prices_by_interval_move_the_dispatch_as_the_same_costs_would(tmp_path):
+    problem = grid_problem(tmp_path, [250, 250])
+    adders = np.array([[0.0] * 4, [15.0, 0, 0, 0]])
+    solution, report = audited(replace(problem, prices=Prices(np.zeros((2, 4)), adders)))
+    dearer = grid_problem(tmp_path, [250], units={"cost_linear": problem.fleet.cost_linear + adders[1]})
+    assert solution.objective == pytest.approx(solve(problem).objective / 2 + solve(dearer).objective, rel=1e-7)
+    assert report.gap < 1e-6
 
 
 def test_the_loss_is_that_of_the_load_served_when_short_in_surplus_or_with_a_unit_off(tmp_path):
@@ -126,7 +156,7 @@ def test_the_rounds_share_one_time_limit(tmp_path, monkeypatch):
             replace(inner, fleet=replace(inner.fleet, valve_amplitude=0 * inner.fleet.p_min_mw), losses=losses)
         )
 
-    monkeypatch.setattr(on_network, "monotonic", lambda: clock_s[0])
+    monkeypatch.setattr(rounds, "monotonic", lambda: clock_s[0])
     for valves in ({}, {"valve_amplitude": 5, "valve_frequency": 0.1}):
         clock_s[0] = 0.0
         problem = grid_problem(tmp_path, [250], units=valves, settings=SolverSettings(time_limit_s=10))
@@ -134,9 +164,9 @@ def test_the_rounds_share_one_time_limit(tmp_path, monkeypatch):
         assert 5 < clock_s[0] <= 10
 
 
-def test_free_spill_relaxes_the_balance_to_an_inequality():
-    problem = make_problem(make_fleet([100], p_min_mw=50, cost_linear=10), [20, 80])
-    assert solve(with_free_spill(problem)).objective == pytest.approx(10 * (50 + 80))
+def test_a_floor_under_the_loss_relaxes_the_balance_to_an_inequality():
+    problem = make_problem(make_fleet([100], p_min_mw=50, cost_linear=10), [20, 80], losses=Losses(np.ones(2)))
+    assert bound_above_floor(problem, solve, 10.0) == pytest.approx(10 * (50 + 81))
 
 
 def test_the_bound_is_the_lossless_optimum_where_the_tangent_cannot_be_proven(tmp_path):

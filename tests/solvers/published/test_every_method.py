@@ -1,11 +1,13 @@
 """The dispatch rules, which hold whatever the method."""
 
+from dataclasses import replace
 from math import inf
 
 import numpy as np
 import pytest
 
 from ed_engine import audit, solve
+from ed_engine.model import Prices
 from tests.builders import make_fleet, make_problem
 from tests.solvers.published.random_problems import BRIEF, with_method
 
@@ -66,3 +68,25 @@ def test_load_is_shed_where_the_user_prices_it_below_the_incremental_cost(method
 def test_a_fleet_that_is_all_off_serves_nothing(method):
     solution = audited(make_problem(make_fleet([100], cost_linear=10), [50, 0], cap_mw=0), method)
     assert solution.unserved_mw == pytest.approx([50, 0])
+
+
+def test_prices_turn_the_merit_order_round_and_a_declared_minimum_holds(method):
+    fleet = make_fleet([100, 100], heat_rate=[10, 0], cost_linear=[0, 30])
+    gas = Prices(np.array([[2.0, 0], [4, 0], [4, 0]]), np.zeros((3, 2)))
+    problem = make_problem(fleet, [120] * 3, prices=gas, lower_mw=np.array([[0.0, 0], [0, 0], [70, 0]]))
+    solution = audited(problem, method)
+    assert solution.output_mw[:, 0] == pytest.approx([100, 20, 70], abs=0.01)
+    assert solution.price == pytest.approx([30, 40, 30])
+
+
+def test_an_export_is_made_while_it_pays(method):
+    problem = make_problem(make_fleet([100, 10], p_min_mw=[0, -40], cost_linear=[10, 25]), [30, 80])
+    assert audited(problem, method).output_mw[:, 1] == pytest.approx([-40, -20], abs=0.01)
+
+
+def test_a_cheap_surplus_lets_a_slow_unit_climb_early(method):
+    # Each MW spilt in the first hour costs 10 + 1, and saves 100 − 10 in the second.
+    fleet = make_fleet([100, 100], cost_linear=[10, 100], ramp_up_mw_per_h=[20, inf])
+    solution = audited(replace(make_problem(fleet, [20, 100]), surplus_cost=1.0), method)
+    assert solution.output_mw[:, 0] == pytest.approx([80, 100], abs=20 if method == "ga" else 1)
+    assert solution.price[0] == pytest.approx(-1)

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ed_engine.formulation.ramps import OperatingLimits
 from ed_engine.model import Flags, Floats, Ints, Problem
-from ed_engine.solvers.limits import Limits
 
 
 class Layout(NamedTuple):
@@ -26,7 +26,7 @@ class Layout(NamedTuple):
     falls: Flags
 
     @classmethod
-    def of(cls, limits: Limits) -> "Layout":
+    def of(cls, limits: OperatingLimits) -> "Layout":
         lower_mw, upper_mw = limits.lower_mw, limits.upper_mw
         moves = upper_mw > lower_mw
         either_moves = moves | np.roll(moves, 1, axis=0)
@@ -89,7 +89,7 @@ class Conditions:
         return Answer(output_mw, (enough - not_too_much) * per_mw / self.hours, ramp_up, ramp_down)
 
 
-def conditions_of(problem: Problem, limits: Limits, layout: Layout, span: slice) -> Conditions:
+def conditions_of(problem: Problem, limits: OperatingLimits, layout: Layout, span: slice) -> Conditions:
     """No ramp may tie `span` to the intervals around it."""
     losses, hours = problem.losses, problem.horizon.hours[span]
     *_, cost_linear, cost_quad = (

@@ -5,8 +5,8 @@ from time import monotonic
 
 import numpy as np
 
+from ed_engine.formulation.ramps import operating_limits
 from ed_engine.model import Floats, InputError, Multipliers, Problem, Solution
-from ed_engine.solvers.limits import operating_limits
 from ed_engine.solvers.published.complementarity.conditions import Conditions, Layout, conditions_of
 from ed_engine.solvers.published.complementarity.least_squares import levenberg_marquardt
 from ed_engine.solvers.published.complementarity.lemke import lemke

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ed_engine.formulation.paths import find_paths
+from ed_engine.formulation.ramps import OperatingLimits
+from ed_engine.formulation.rule import ROUNDING_MW
 from ed_engine.model import Floats, Ints, Problem
-from ed_engine.solvers.limits import Limits
-from ed_engine.solvers.paths import find_paths
-from ed_engine.solvers.result import ROUNDING_MW
 
 WHOLE_HORIZON = slice(None)
 TOUCHING_MW = 1e-8  # a limit missed by less than this is met, but for rounding
@@ -43,7 +43,7 @@ class Generation(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Space:
     problem: Problem
-    limits: Limits
+    limits: OperatingLimits
     bands: Bands
     notes: tuple[str, ...]
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from ed_engine.formulation.rule import ROUNDING_MW
 from ed_engine.model import Floats
 from ed_engine.solvers.published.population.repair import repair, repair_offspring, share_by_room
 from ed_engine.solvers.published.population.selection import fitter, fittest
 from ed_engine.solvers.published.population.space import WHOLE_HORIZON, Population, Space
-from ed_engine.solvers.result import ROUNDING_MW
 
 _DRAWS = 30  # random schedules tried before a linear programme is asked for a balanced one
 _SPREADING_STEPS = 4
