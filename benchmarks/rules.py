@@ -103,9 +103,7 @@ def main() -> None:
         pairs = [(partial(proven, plain(seed)), partial(proven, change(plain(seed)))) for seed in SEEDS]
         print(f"| {name} | {side_by_side(pairs)} |")
 
-    print(
-        "\n| Reserve | Limits that bind | Hours with a reserve price | ed-engine | PIQP | Ratio |\n|---|---|---|---|---|---|"
-    )
+    print("\n| Reserve | Limits that bind | Hours priced | ed-engine | PIQP | Ratio |\n|---|---|---|---|---|---|")
     for name, requirements in REQUIREMENTS.items():
         problems = [with_rules(plain(seed), requirements) for seed in SEEDS]
         pairs = [(partial(proven, problem), bare_piqp(problem)) for problem in problems]

@@ -43,6 +43,7 @@ class Formulation:
     def __init__(self, units: Units, mild_price: float = np.inf) -> None:
         self.problem, self.units, self.mild_price = units.problem, units, mild_price
         self.rules = rules_of(self.problem, units)
+        self.has_chosen = False
 
     def soften(self, penalty: float) -> float:
         """The value of lost load comes down to the mild price, and the other penalties stay in their order."""
@@ -75,7 +76,9 @@ class Formulation:
         return is_paid
 
     def choose(self, point: Point) -> bool:
-        return any([rule.choose(point) for rule in self.rules])  # noqa: C419
+        chooses = any([rule.choose(point) for rule in self.rules])  # noqa: C419
+        self.has_chosen |= chooses
+        return chooses
 
     def curvature(self, point: Point) -> Floats | None:
         """None if no rule's rows are tangents."""

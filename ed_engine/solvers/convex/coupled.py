@@ -13,10 +13,9 @@ from ed_engine.solvers.convex.merit_order import lowest_price
 from ed_engine.solvers.convex.piqp_solver import estimate_with_piqp
 from ed_engine.solvers.convex.polish import Optimum, polish
 from ed_engine.solvers.convex.prices import nearest_multipliers
-from ed_engine.solvers.convex.windows import estimate_by_windows
+from ed_engine.solvers.convex.structured import estimate_by_structure
 
 _WARM_ROUNDS = 8
-_FEW_UNITS = 20  # up to here PIQP is the quickest, at any length of horizon
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,33 +89,10 @@ class CoupledSolver:
 
     def _estimates(self, program: Program) -> Iterator[Iterate | None]:
         """The quickest way first, and the most general last."""
-        if self._suits_chains(program):
-            soften, dispatch = self.formulation.soften, self._dispatch
-            dispatch = replace(
-                dispatch, lost_load_cost=soften(dispatch.lost_load_cost), surplus_cost=soften(dispatch.surplus_cost)
-            )
-            found = estimate_by_windows(dispatch, self.cost_scale, self._deadline)
-            yield found and program.iterate(
-                {"filled": found.filled_mw[None], "unserved": found.unserved_mw, "surplus": found.surplus_mw},
-                {"balance": found.balance_dual, "ramp": found.ramp_dual},
-            )
+        yield estimate_by_structure(self.formulation, program, self.cost_scale, self._deadline)
         if self._simplex and not len(program.hessian.value):
             yield self._simplex.solve(program, self._deadline)
         yield estimate_with_piqp(program, self._deadline)
-
-    def _suits_chains(self, program: Program) -> bool:
-        """Many units with one piece each, which nothing but their ramps and one balance ties together."""
-        pieces, intervals, units = self._dispatch.blocks.width_mw.shape
-        return (
-            pieces == 1
-            and intervals > 1
-            and units > _FEW_UNITS
-            and self.formulation.units.anchor_mw is None
-            and set(program.columns) == {"filled", "unserved", "surplus"}
-            and set(program.rows) <= {"balance", "ramp"}
-            and program.columns["unserved"].ndim == 1
-            and bool(np.isinf(program.upper[program.columns["unserved"]]).all())
-        )
 
     def _tightens(self, program: Program, iterate: Iterate, point: Point) -> bool:
         return self.formulation.charge_in_full(program, iterate.x) | self.formulation.tighten(point)

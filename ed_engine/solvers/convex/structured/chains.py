@@ -58,11 +58,13 @@ class Chains:
 
 
 class BalancedChains:
-    """Solves M·x − weight·y = right and Σ weight·x + give·y = wanted, by a dense system in the intervals alone."""
+    """Solves M·x − weight·y = right and Σ weight·x + (give + response)·y = wanted, by one dense system."""
 
-    def __init__(self, chains: Chains, weight: Floats, give: Floats) -> None:
+    def __init__(self, chains: Chains, weight: Floats, give: Floats, response: Floats | None) -> None:
         self._chains, self._weight = chains, weight
         total = chains.summed_inverse(weight)
+        if response is not None:
+            total += response
         np.fill_diagonal(total, total.diagonal() * (1 + 1e-14) + give)
         self._factor, failed_at = dpotrf(total, clean=False, overwrite_a=True)
         self.is_singular = failed_at != 0
