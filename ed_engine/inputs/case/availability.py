@@ -99,7 +99,12 @@ class AvailabilityPart(Part):
         late = {"refuse": "is late input", "previous": "takes the last one", "zero": "has nothing available"}
         return [
             f"{(withheld_mw > 0).any(axis=0).sum():,} of the units declare less than they could make, by up to "
-            f"{withheld_mw.sum(axis=1).max():,.1f} MW; {declarations.must_run.any(axis=0).sum():,} a minimum",
+            f"{withheld_mw.sum(axis=1).max():,.1f} MW in all",
+            *(
+                [f"{count:,} of the units must run at times"]
+                if (count := declarations.must_run.any(axis=0).sum())
+                else []
+            ),
             f"a day with no declaration {late[self._missing]}",
         ]
 
