@@ -4,8 +4,8 @@ import time
 from dataclasses import dataclass
 
 from ed_engine.audit import audit
+from ed_engine.audit.explain import explain
 from ed_engine.model import Progress, Solution
-from ed_engine.pipeline.explained import explain
 from ed_engine.pipeline.job import Job
 from ed_engine.pipeline.record import record_of
 from ed_engine.pipeline.splice import spliced_record, spliced_tables
@@ -33,7 +33,7 @@ def audit_run(dispatched: Dispatched) -> Run:
     job, solution, began = dispatched.job, dispatched.solution, time.perf_counter()
     proof = audit(job.problem, solution)
     proof.raise_if_failed()
-    explanation = explain(job, solution)
+    explanation = explain(job.problem, solution, job.published)
     timings = {"read_s": job.read_s, "solve_s": dispatched.solve_s, "audit_s": time.perf_counter() - began}
 
     revised = job.revised

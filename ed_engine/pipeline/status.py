@@ -1,9 +1,9 @@
 """Where each day of a store stands against today's inputs."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import date, datetime
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 from zoneinfo import ZoneInfo
 
 from cronsim import CronSim
@@ -16,6 +16,7 @@ from ed_engine.pipeline.ingest import assemble, ingest_demand
 from ed_engine.pipeline.metered import metered
 from ed_engine.pipeline.midnight import follow
 from ed_engine.pipeline.staleness import Staleness, staleness
+from ed_engine.pipeline.verdicts import Verdicts
 from ed_engine.store import DamagedError, RunRecord, Store, StoreWriter
 
 Standing = Literal["current", "stale", "missing", "damaged"]
@@ -62,6 +63,18 @@ class DayStatus:
             redispatched=bool(record.redispatches),
         )
 
+    @classmethod
+    def recalled(cls, day: date, verdict: dict[str, Any]) -> "DayStatus":
+        own: dict[str, Any] = {
+            name: tuple(value) if isinstance(value, list) else value for name, value in verdict.items()
+        }
+        return cls(day, **own)
+
+    @property
+    def verdict(self) -> dict[str, Any]:
+        """As JSON can keep it."""
+        return {each.name: value for each in fields(self)[1:] if (value := getattr(self, each.name)) != each.default}
+
 
 def store_of(case: Case, folder: Path | str | None) -> Store:
     """The case's store, with anything that a crash left undone finished."""
@@ -81,7 +94,12 @@ def last_run_due(settings: CaseSettings, now: datetime) -> datetime:
 
 def day_statuses(case: Case, store: Store, first: date, last: date) -> list[DayStatus]:
     check_days(first, last)
-    return [day_status(case, store, day) for day in days_between(first, last)]
+    days = days_between(first, last)
+    verdicts = Verdicts(case, store, days)
+    recalled = {day: DayStatus.recalled(day, verdict) for day in days if (verdict := verdicts.of(day))}
+    judged = {day: day_status(case, store, day) for day in days if day not in recalled}
+    verdicts.keep({day: status.verdict for day, status in judged.items() if status.state in ("current", "stale")})
+    return [recalled.get(day) or judged[day] for day in days]
 
 
 def day_status(case: Case, store: Store, day: date) -> DayStatus:

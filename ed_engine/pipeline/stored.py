@@ -26,8 +26,11 @@ def writer_for(case: Case, store: Store, days: Iterable[date], *, force: bool = 
                 f"{whose} It would replace {day} with another schedule. Give it a store of its own with --out, "
                 "or take this one over with --force."
             )
-        log.warning(f"{whose} {'It takes the store over.' if force else 'To keep them apart, use --out.'}")
     with StoreWriter.open(store, case.name, case.timezone) as writer:
+        if other:
+            writer.warnings.append(
+                f"{whose} {'It takes the store over.' if force else 'To keep them apart, use --out.'}"
+            )
         if case.path.is_file() and (force or not other):
             writer.belong_to(case.path)
         yield writer

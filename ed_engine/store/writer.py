@@ -37,6 +37,7 @@ class StoreWriter:
 
     def __init__(self, store: Store) -> None:
         self.store = store
+        self.warnings: list[str] = []
         self._staging = store.root / ".staging"
         self._unfinished: dict[date, list[Path]] = {}  # the days that are unfinished, and the files in the way
 
@@ -71,7 +72,8 @@ class StoreWriter:
 
     @property
     def troubles(self) -> tuple[str, ...]:
-        return tuple(
+        """What the user should know, though it cost no day."""
+        return tuple(self.warnings) + tuple(
             f"{path} is out of date, because it cannot be replaced: another program may have it open. "
             "Close it, and the next command replaces it."
             for paths in self._unfinished.values()

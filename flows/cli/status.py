@@ -7,22 +7,22 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from flows.cli.options import CaseFile, FirstDay, LastDay, StoreFolder
-from flows.cli.terminal import print_table, show
+from flows.cli.options import CASE_HERE, CaseFile, FirstDay, LastDay, StoreFolder
+from flows.cli.terminal import print_table, show, warn
 
 if TYPE_CHECKING:
     from ed_engine.pipeline.status import DayStatus
 
 
 def status(
+    case: CaseFile = CASE_HERE,
     *,
-    case: CaseFile,
     out: StoreFolder = None,
     start: FirstDay = None,
     end: LastDay = None,
     json: Annotated[bool, Parameter(negative=())] = False,
 ) -> None:
-    """List the days that are stored, missing, stale or short; by default from the first stored day to the last.
+    """List the days that are stored, issued, missing, stale or short; by default from the first stored day to the last.
 
     Parameters
     ----------
@@ -31,9 +31,12 @@ def status(
     """
     from ed_engine.inputs.case.loaded import load_case
     from ed_engine.pipeline.status import day_ahead_of, day_statuses, last_run_due, store_of
+    from ed_engine.pipeline.stored import other_case_file
 
     loaded = load_case(case)
     store = store_of(loaded, out)
+    if other := other_case_file(loaded, store):
+        warn(f"The store {store.root} belongs to the case file {other}, and this is {loaded.path}.")
     stored = store.days()
     known = stored or [day for day in (start, end) if day]
     days = []
@@ -43,7 +46,10 @@ def status(
     due = day_ahead_of(last_run_due(loaded.settings, datetime.now(UTC)), loaded.timezone)
     lists = {"stored": [day.day for day in days if day.state in ("current", "stale")]}
     lists |= {state: [day.day for day in days if day.state == state] for state in ("missing", "stale", "damaged")}
-    lists |= {flag: [day.day for day in days if getattr(day, flag)] for flag in ("short", "forecast")}
+    lists |= {
+        flag: [day.day for day in days if getattr(day, flag)]
+        for flag in ("short", "forecast", "issued", "redispatched")
+    }
     if json:
         head = {"case": loaded.name, "store": store.root, "due": due, "due_is_stored": due in stored}
         print(dumps(head | lists | {"days": [vars(day) for day in days]}, default=str, indent=2))
@@ -61,16 +67,22 @@ def status(
 def _rows(days: "list[DayStatus]") -> list[list[str]]:
     """Days in a row that stand alike share a line."""
     rows = []
-    for (state, short, forecast, reason), alike in groupby(
-        days, lambda day: (day.state, day.short, day.forecast, day.reason)
-    ):
+    for (state, reason), alike in groupby(days, lambda day: (_state(day), day.reason)):
         group = list(alike)
         span = str(group[0].day) if len(group) == 1 else f"{group[0].day} to {group[-1].day}"
         amounts = {"unserved": "unserved_mwh", "surplus": "surplus_mwh", "of reserve short": "reserve_short_mwh"}
         totals_mwh = {what: sum(getattr(day, name) for day in group) for what, name in amounts.items()}
         why = [reason, *(f"{mwh:,.6g} MWh {what}." for what, mwh in totals_mwh.items() if mwh)]
         cost = "" if group[0].cost is None else f"{sum(day.cost or 0.0 for day in group):,.2f}"
-        rows.append(
-            [span, ", ".join([state, *["short"] * short, *["forecast"] * forecast]), cost, " ".join(why).strip()]
-        )
+        rows.append([span, state, cost, " ".join(why).strip()])
     return rows
+
+
+def _state(day: "DayStatus") -> str:
+    flags = {
+        "redispatched" if day.redispatched else "issued": day.issued,
+        "short": day.short,
+        "forecast": day.forecast,
+        "with warnings": bool(day.warnings),
+    }
+    return ", ".join([day.state, *(flag for flag, holds in flags.items() if holds)])

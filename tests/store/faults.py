@@ -1,11 +1,15 @@
-"""Run a backfill in a real process that dies, or finds the disk full, at a chosen step."""
+"""Writing to a store in a process that dies, or finds the disk full, at a chosen step."""
 
 import errno
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
 import time
+from contextlib import ExitStack
+from itertools import count as counting
+from unittest.mock import patch
 
 from ed_engine import load_case
 from ed_engine.pipeline.backfill.walk import backfill
@@ -74,3 +78,39 @@ def run_with_room_for(size_bytes, *arguments):
 def hold_lock(root):
     with StoreWriter.open(Store(root), "test", "UTC"):
         time.sleep(120)
+
+
+class Killed(BaseException):
+    """No handler that tidies up catches it, so the disk is left as a kill would leave it."""
+
+
+def killed_at_each_step(before, scratch, act):
+    """Copies of the store `before`, each as `act(root)` leaves it when it dies one step later than the last."""
+    for step in counting(1):
+        root, steps = shutil.copytree(before, scratch / f"step{step}"), counting(1)
+
+        def dying(call, steps=steps, step=step):
+            def guarded(*arguments, **options):
+                if next(steps) >= step:
+                    raise Killed
+                return call(*arguments, **options)
+
+            return guarded
+
+        try:
+            with ExitStack() as patches:
+                patches.enter_context(patch("os.fsync", dying(lambda descriptor: None)))
+                for name in ("replace", "rmdir", "unlink"):
+                    patches.enter_context(patch(f"os.{name}", dying(getattr(os, name))))
+                act(root)
+        except Killed:
+            yield root
+        else:
+            assert step > 5
+            return
+
+
+def contents(store):
+    """Every name in the store, and the bytes of every table and sheet."""
+    paths = (path for path in store.rglob("*") if path.suffix != ".lock")
+    return {path.relative_to(store): path.suffix in (".parquet", ".csv") and path.read_bytes() for path in paths}

@@ -10,18 +10,17 @@ import pandas as pd
 import pytest
 
 from ed_engine import load_case
+from ed_engine.pipeline.backfill.walk import backfill
+from ed_engine.pipeline.day import DayAhead
+from ed_engine.pipeline.redispatch import redispatch
 from ed_engine.pipeline.status import store_of
 from ed_engine.store import Run, Store, StoreError, StoreWriter
 from tests.case_files import day, varied_demand_mw, wait_for, write_case
 from tests.store import faults
+from tests.store.every_rule import write_every_rule
+from tests.store.faults import contents
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL and fork")
-
-
-def contents(store):
-    """Every name in the store, and the bytes of every table."""
-    paths = (path for path in store.rglob("*") if path.suffix != ".lock")
-    return {path.relative_to(store): path.suffix == ".parquet" and path.read_bytes() for path in paths}
 
 
 def assert_readers_see_whole_files(store):
@@ -98,3 +97,33 @@ def test_a_second_writer_is_refused_until_the_first_dies(tmp_path):
         holder.kill()
     with StoreWriter.open(store, "test", "UTC") as writer:
         assert writer.store == store
+
+
+@pytest.mark.parametrize("act", ["first issue", "issue of a replay", "redispatch", "fewer tables"])
+def test_a_kill_at_any_step_of_issuing_leaves_the_old_day_or_the_new(tmp_path, act):
+    case_file = write_every_rule(tmp_path) if act == "fewer tables" else write_case(tmp_path)
+    before, after = Store(tmp_path / "before"), Store(tmp_path / "out")
+    after.root.mkdir()
+    if act == "issue of a replay":
+        backfill(load_case(case_file), after, day(1), day(1))
+    elif act != "first issue":
+        DayAhead(case_file).run(day(1), report=False)
+    shutil.copytree(after.root, before.root)
+    if act == "redispatch":
+        run = redispatch(write_case(tmp_path, [80, 80, 90]), "2025-01-06 16:00", report=False).run
+    else:
+        run = DayAhead(write_case(tmp_path)).run(day(1), report=False).run
+
+    def issue(root):
+        with StoreWriter.open(Store(root), "test", "UTC") as writer:
+            (writer.issue if act == "issue of a replay" else writer.publish)(day(1), run)
+
+    def tables_and_sheets(root):
+        return {path: own for path, own in contents(root).items() if own or path.parent.parent.name == "issued"}
+
+    outcomes = [tables_and_sheets(store.root) for store in (before, after)]
+    seen = set()
+    for root in faults.killed_at_each_step(before.root, tmp_path, issue):
+        StoreWriter.tidy(Store(root), "test", "UTC")
+        seen.add(outcomes.index(tables_and_sheets(root)))
+    assert seen == {0, 1}

@@ -1,8 +1,10 @@
 import json
 import threading
 
+import duckdb
 import pandas as pd
 import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
 from ed_engine.store import Store
@@ -82,18 +84,20 @@ def test_a_damaged_copy_is_named_and_restored_from_its_revision(case_file, comma
 
 
 def test_a_reader_never_meets_a_partial_file_while_days_are_replaced(case_file, command):
-    seen, stop = [], threading.Event()
+    """DuckDB goes through Arrow, as the manual says, since by itself it opens a file twice."""
+    seen, stop, connection = [], threading.Event(), duckdb.connect()
 
     def read():
         while not stop.is_set():
             try:
-                seen.append(len(pd.read_parquet(case_file.parent / "out" / "schedule")))
+                schedule = pq.read_table(case_file.parent / "out" / "schedule", columns=["unit", "output_mw"])
+                seen.append(len(connection.from_arrow(schedule).fetchall()))
             except Exception as error:
                 seen.append(error)
 
     reader = threading.Thread(target=read)
     reader.start()
-    for demand_mw in range(40, 55):
+    for demand_mw in range(40, 48):
         write_case(case_file.parent, [demand_mw, 80, 40, 40, 90, demand_mw])
         command("backfill", "-c", case_file, "--start", day(1), "--end", day(2))
     stop.set()

@@ -25,6 +25,7 @@ from ed_engine.pipeline.metered import metered
 from ed_engine.pipeline.midnight import follow
 from ed_engine.pipeline.status import DayStatus
 from ed_engine.pipeline.stored import day_before, whole_run, writer_for
+from ed_engine.pipeline.verdicts import Verdicts
 from ed_engine.solvers.support import refuse_unsupported
 from ed_engine.store import DamagedError, Run, RunRecord, Store, StoreWriter
 
@@ -177,6 +178,9 @@ def backfill(
                 settle(walk, under_way.popleft())
         while under_way:
             settle(walk, under_way.popleft())
+        if follow_store and not writer.troubles:  # so that the next `status` need not find it all out again
+            current = {status.day: status.verdict for status in walk.result.days if status.state == "current"}
+            Verdicts(case, store, list(current)).keep(current)
     for trouble in writer.troubles:
         log.warning(trouble)
     return walk.result

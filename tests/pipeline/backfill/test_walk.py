@@ -1,11 +1,17 @@
 import json
+from datetime import date
 
+import pandas as pd
 import pytest
 
 from ed_engine import InputError, load_case
 from ed_engine.pipeline.backfill.block import draft_block
+from ed_engine.pipeline.backfill.orders import Orders
 from ed_engine.pipeline.backfill.walk import backfill
+from ed_engine.pipeline.in_memory import dispatch_days
+from ed_engine.pipeline.ingest import job_for
 from ed_engine.pipeline.status import day_statuses, store_of
+from ed_engine.store import Store
 from tests.case_files import UNITS, day, outputs_mw, stored, varied_demand_mw, write_case
 
 STEADY = [80] * 30
@@ -105,3 +111,43 @@ def test_workers_draft_only_the_days_that_changed(tmp_path):
     workers = InProcess()
     fill(write_case(tmp_path, [*STEADY[:13], 70, *STEADY[14:]]), workers=workers)
     assert set(workers.drafted) == {day(4), day(5)}
+
+
+LAKE = "unit,charge_mw,discharge_mw,energy_mwh,initial_mwh,end_mwh\nLake,0,5,90000,50000,0\n"
+CELL = "unit,charge_mw,discharge_mw,energy_mwh,initial_mwh,charge_efficiency\nCell,10,10,100,50,0.9\n"
+
+
+@pytest.mark.parametrize("storage", [LAKE, CELL])
+def test_stored_energy_is_the_same_alone_on_workers_and_in_memory(tmp_path, storage):
+    # The clocks go back on the fourth day.
+    starts = pd.date_range("2025-10-23", periods=27, freq="8h")
+    demand = pd.DataFrame({"start": starts, "demand_mw": varied_demand_mw(9)}).to_csv(index=False)
+    extra = '[storage]\nfile = "storage.csv"'
+    case = load_case(write_case(tmp_path, timezone="Europe/London", extra=extra, storage=storage, demand=demand))
+    days = date(2025, 10, 23), date(2025, 10, 30)
+    backfill(case, Store(tmp_path / "out"), *days, workers=InProcess())
+    alone = pd.concat(run.schedule.to_pandas() for run in dispatch_days(case, *days)).query("kind == 'storage'")
+    drafted = stored(tmp_path / "out").query("kind == 'storage'")
+    assert drafted["stored_mwh"].tolist() == pytest.approx(alone["stored_mwh"].tolist(), abs=1e-5)
+    spent_mwh = drafted["output_mw"] * drafted["hours"] + drafted["storage_loss_mwh"]
+    initial_mwh = 50_000 if storage == LAKE else 50
+    assert drafted["stored_mwh"].tolist() == pytest.approx((initial_mwh - spent_mwh.cumsum()).tolist(), abs=1e-5)
+    assert drafted["hours"].sum() == 8 * 24 + 1
+
+
+def test_drafting_stops_once_no_guess_has_been_of_use(tmp_path):
+    orders, jobs = Orders(None), {day(1): job_for(load_case(write_case(tmp_path)), day(1))}
+    orders.learn(drafted=28, used=1)
+    assert orders.of(jobs, lambda _: None)
+    orders.learn(drafted=28, used=0)
+    assert not orders.of(jobs, lambda _: None)
+
+
+def test_another_stores_days_are_reused_as_far_as_they_match(tmp_path):
+    base = fill(write_case(tmp_path, STEADY), 6).store
+    case_file, workers = write_case(tmp_path, [*STEADY[:17], 70, *STEADY[18:]]), InProcess()
+    result = fill(case_file, 6, tmp_path / "study", reuse=[base], workers=workers)
+    assert (result.reused, result.solved) == ([day(n) for n in (1, 2, 3, 4)], [day(5), day(6)])
+    assert set(workers.drafted) == {day(5), day(6)}
+    fill(case_file, 6, tmp_path / "fresh")
+    assert stored(tmp_path / "study").equals(stored(tmp_path / "fresh"))
