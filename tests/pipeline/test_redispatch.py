@@ -44,7 +44,7 @@ def test_after_a_trip_the_morning_stands_and_only_the_water_left_is_spent(tmp_pa
     assert column(result.run, "Falls") == pytest.approx([0, 30, 55, 5], abs=1e-6)
     assert result.run.record.cost == pytest.approx(77_070)
     assert [str(change) for change in result.changes[:2]] == [
-        "Ash: 0.0 MWh in place of 1,200.0, down by as much as 100.0 MW.",
+        "Ash: 0.0 MWh in place of 1,200.0, down by as much as 100.0 MW. Stop Ash at 12:00.",
         "Birch: 1,440.0 MWh in place of 240.0, up by as much as 125.0 MW.",
     ]
     assert set(pd.read_csv(result.instructions / "Birch.csv")["revision"]) == {2}

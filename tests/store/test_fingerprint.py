@@ -22,11 +22,11 @@ def test_a_plain_case_keeps_its_fingerprint_from_release_to_release(tmp_path):
     """If this fails, every stored day has gone stale. Never edit the figure."""
     job = job_for(load_case(write_case(tmp_path)), day(1))
     assert list(job.inputs) == ["demand", "intervals", "penalties", "settings", "units"]
-    assert job.fingerprint[:16] == "PLAIN"
+    assert job.fingerprint[:16] == "3010bd2ef1143c6b"
 
 
 def test_a_case_with_every_rule_keeps_its_fingerprint_too(tmp_path):
-    assert job_for(load_case(write_every_rule(tmp_path)), day(1)).fingerprint[:16] == "EVERY"
+    assert job_for(load_case(write_every_rule(tmp_path)), day(1)).fingerprint[:16] == "9120c7332cce233d"
 
 
 @pytest.mark.parametrize(

@@ -98,6 +98,7 @@ def test_its_day_can_be_redispatched(case_file):
     store = Store(case_file.parent / "out")
     plan = store.read(day(2))
     run = redispatch(case_file, "2025-01-07 12:00", report=False).run
-    assert run.record.cost == pytest.approx(plan.record.cost, rel=0.01)
+    morning_cost = sum(plan.intervals["cost"].to_pylist()[:2])
+    assert morning_cost + run.record.objective == pytest.approx(plan.record.objective, rel=plan.record.gap_asked)
     assert [path.name for path in store.issues(day(2))] == [plan.record.run_id, run.record.run_id]
     assert standing(case_file)[1].state == "current"
