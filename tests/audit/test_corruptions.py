@@ -7,9 +7,11 @@ import pytest
 
 from ed_engine import audit, solve
 from ed_engine.audit import AuditError
-from ed_engine.model import Commitment, Losses, StartCost, State
+from ed_engine.model import Commitment, Declarations, Losses, Prices, StartCost, State
 from ed_engine.solvers.result import build_solution
+from tests.audit.forgeries import arrays_of, broken, is_multiplier, with_one_entry_moved
 from tests.builders import make_fleet, make_problem
+from tests.plain_model.mixtures import CONVEX, mixture
 
 INF = np.inf
 
@@ -29,10 +31,6 @@ def with_a_at(problem, a_mw, online=None, **options):
     a_mw = np.array(a_mw, float)
     planned = problem if online is None else replace(problem, online=np.column_stack([online, [True] * len(a_mw)]))
     return build_solution(planned, np.column_stack([a_mw, problem.demand_mw - a_mw]), np.zeros(len(a_mw)), **options)
-
-
-def broken(problem, solution):
-    return sorted({finding.rule for finding in audit(problem, solution).findings})
 
 
 @pytest.mark.parametrize(
@@ -148,3 +146,47 @@ def committed(a_mw, *, hours_on=INF, must_run=False, start_cost=0.0):
 )
 def test_switching_keeps_its_rules(a_mw, options, rules):
     assert broken(*committed(a_mw, **options)) == rules
+
+
+def with_minimum(problem, minimum_mw):
+    """Declared for A."""
+    must_run = np.column_stack([minimum_mw, np.zeros(len(minimum_mw))]) > 0
+    lower_mw = np.where(must_run, np.array(minimum_mw)[:, None], problem.lower_mw)
+    return replace(problem, lower_mw=lower_mw, declarations=Declarations(problem.upper_mw, must_run, must_run * 0))
+
+
+@pytest.mark.parametrize(
+    ("a_mw", "rules"),
+    [([40, 60, 95, 75], []), ([40, 59, 95, 75], ["ramp"]), ([40, 60, 96, 76], ["ramp"]), ([40, 60, 95, 74], ["ramp"])],
+)
+def test_a_minimum_out_of_reach_widens_only_its_own_step_and_by_just_enough(a_mw, rules):
+    problem = with_minimum(make_problem(fleet(), [120] * 4, initial_mw=[20, np.nan]), [0, 0, 95, 0])
+    assert broken(problem, with_a_at(problem, a_mw)) == rules
+
+
+def test_a_declared_minimum_keeps_a_unit_on_and_a_stop_just_before_is_no_excuse():
+    problem, solution = committed([30, 0, 0])
+    assert broken(with_minimum(problem, [0, 25, 0]), solution) == ["must run"]
+    assert broken(with_minimum(problem, [0, 0, 25]), solution) == ["must run"]
+    just_stopped = replace(problem, start=State(np.array([0, np.nan]), np.array([False, True]), np.array([0, INF])))
+    assert broken(with_minimum(just_stopped, [0, 25, 0]), committed([0, 0, 0])[1]) == []
+
+
+def test_fuel_carbon_and_start_fuel_are_costed_at_each_intervals_prices():
+    problem, solution = committed([0, 0, 20], start_cost=100)
+    burns = fleet(heat_rate=[8, 0], fuel_const=[5, 0], fuel_quad=[0.1, 0], start_fuel=[30, 0])
+    prices = Prices(per_fuel=np.array([[1.0, 0], [2, 0], [3, 0]]), per_mwh=np.array([[0.0, 1], [0, 0], [7, 0]]))
+    more = audit(replace(problem, fleet=burns, prices=prices), solution).cost - solution.cost.sum()
+    assert more == pytest.approx(3 * (5 + 8 * 20 + 0.1 * 20**2 + 30) + 7 * 20 + 1 * 120)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_figure_of_a_solution_can_be_changed_unseen(seed):
+    problem, rng = mixture(seed, always=CONVEX), np.random.default_rng(seed)
+    solution = solve(problem)
+    assert broken(problem, solution) == []
+    for path in (path for path in arrays_of(solution) if not is_multiplier(path)):
+        assert "shape" in broken(problem, with_one_entry_moved(solution, path, rng, np.nan)), path
+        # Reserve may be held, or given up, beyond the need, but not beyond what a unit has.
+        for by in (1e3, -1e3) if path.endswith("held_mw") else (0.01, -0.01):
+            assert broken(problem, with_one_entry_moved(solution, path, rng, by)), (path, by)

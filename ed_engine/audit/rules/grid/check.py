@@ -12,7 +12,7 @@ from ed_engine.audit.rules.grid.circuit import Topology, topologies
 from ed_engine.audit.rules.grid.links import fitting_link_flows
 from ed_engine.audit.rules.grid.outages import lodf_of_pairs, worst_overloads
 from ed_engine.audit.rules.rule import Declared, Rule
-from ed_engine.model import Floats, GridFlows, Ints
+from ed_engine.model import Flags, Floats, GridFlows, Ints
 
 
 class GridCheck(Rule):
@@ -65,6 +65,16 @@ class GridCheck(Rule):
         yield from self._wherever("overload", error_mw, "its overload after an outage is misstated by {:.6g} MW")
         error_mw = np.where(overload_mw > 2 * self.buses.tolerance_mw, overload_mw - self._after_stated(flow_mw), 0.0)
         yield from self._wherever("overload", error_mw, "another outage is {:.6g} MW worse than the one named")
+        if (count := self.passed_over(len(flow_mw)).sum()) != stated.outages_passed_over:
+            yield Finding("overload", f"{count} outages would split the grid, not {stated.outages_passed_over}")
+
+    def passed_over(self, count: int) -> Flags:
+        """[line]: its loss is not studied, as it would split the grid in one of the first `count` intervals."""
+        splits = np.zeros(len(self.grid.lines.names), bool)
+        for intervals, circuit, _ in self.topologies:
+            if self.grid.overload_cost is not None and intervals[0] < count:
+                splits |= circuit.is_live & ~circuit.can_be_lost
+        return splits
 
     def outside_findings(self, declared: Declared) -> Iterator[Finding]:
         # The balance rule reports what the whole system lacks. The flows are those with the load sharing it.

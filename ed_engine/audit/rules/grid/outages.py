@@ -8,6 +8,7 @@ from ed_engine.audit.rules.grid.circuit import Circuit
 from ed_engine.model import Floats, Ints
 
 _FACTORS_AT_ONCE = 200_000  # keeps the memory flat, and the work within the processor's cache
+_LEAST_BATCH = 16
 
 
 def worst_overloads(circuit: Circuit, flow_mw: Floats, limit_mw: Floats, reverse_mw: Floats) -> tuple[Floats, Ints]:
@@ -41,6 +42,6 @@ def lodf_of_pairs(circuit: Circuit, line: Ints, lost: Ints) -> Floats:
 
 
 def _in_batches(circuit: Circuit, lost: Ints) -> Iterator[tuple[Ints, Floats]]:
-    size = max(_FACTORS_AT_ONCE // max(len(circuit.is_live), 1), 16)
+    size = max(_FACTORS_AT_ONCE // max(len(circuit.is_live), 1), _LEAST_BATCH)
     for first in range(0, len(lost), size):
         yield lost[first : first + size], circuit.lodf(lost[first : first + size])

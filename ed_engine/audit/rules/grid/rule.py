@@ -131,10 +131,7 @@ class Grid(GridCheck):
             yield f"Lines with a smaller overload after an outage: {others:,} more. The lines table has them all."
 
     def remarks(self, count: int) -> Iterator[str]:
-        if self.grid.overload_cost is None:
-            return
-        circuits = [circuit for intervals, circuit, _ in self.topologies if intervals[0] < count]
-        if (splits := np.any([circuit.is_live & ~circuit.can_be_lost for circuit in circuits], axis=0)).any():
+        if (splits := self.passed_over(count)).any():
             outages = "1 outage" if splits.sum() == 1 else f"{splits.sum():,} outages"
             names = listed(self.grid.lines.names, splits, "lines")
             yield f"N-1 passed over {outages} that would split the grid: {names}."
