@@ -49,7 +49,7 @@ def _seems_online(problem: Problem, output_mw: Floats) -> Flags:
 
 
 def _before_the_cut(problem: Problem, output_mw: Floats, declared: Declared) -> tuple[Floats, Floats | None]:
-    """A pump that draws less than it must was cut. Any more that is declared is shared by the pumps, as they draw."""
+    """A pump that draws less than it must was cut. Any more that is declared as a total is shared as they draw."""
     if not problem.pumping_mw.any():
         return output_mw, None
     units = len(problem.fleet)
@@ -57,7 +57,9 @@ def _before_the_cut(problem: Problem, output_mw: Floats, declared: Declared) -> 
     pumping_mw[:, :units] *= declared.online
     cut_mw = np.clip(plants_mw(problem, output_mw) + pumping_mw, 0.0, pumping_mw)
     output_mw = output_mw - cut_mw[:, :units]
-    if declared.pumping_cut_mw is not None:
+    if declared.pumping_cut_mw is not None and declared.pumping_cut_mw.ndim == 2:
+        cut_mw = declared.pumping_cut_mw.clip(cut_mw, pumping_mw)
+    elif declared.pumping_cut_mw is not None:
         uncut_mw = pumping_mw - cut_mw
         share = (declared.pumping_cut_mw - cut_mw.sum(axis=1)) / np.maximum(uncut_mw.sum(axis=1), TOLERANCE_MW)
         cut_mw += uncut_mw * share.clip(0.0, 1.0)[:, None]

@@ -61,3 +61,7 @@ def hours_in_state(problem: Problem, online: Flags) -> Floats:
 
 def in_next_interval(flags: Flags) -> Flags:
     return np.vstack([flags[1:], np.zeros(flags.shape[1], bool)])
+
+
+def now_or_later(flags: Flags) -> Flags:
+    return np.logical_or.accumulate(flags[::-1])[::-1]

@@ -30,7 +30,7 @@ def audit(problem: Problem, solution: Solution) -> Audit:
 
     lagrangian = lagrangian_of(rules)
     bound = _lower_bound(problem, solution, rules, lagrangian)
-    for stated in {bound, solution.lower_bound}:
+    for stated in () if findings else {bound, solution.lower_bound}:  # a broken rule may well undercut it
         if stated is not None and not stated <= objective + COST_RTOL * abs(objective) + lagrangian.slack:
             findings.append(Finding("bound", f"the lower bound {stated:,.4f} is above the objective {objective:,.4f}"))
     proven = None if bound is None or bound == -math.inf or findings else min(bound, objective)

@@ -41,7 +41,7 @@ def declared_by(problem, solution):
         where.unserved_mw,
         where.surplus_mw,
         np.array([held.short_mw for held in solution.reserves]).T if solution.reserves else None,
-        None if solution.pumping_cut_mw is None else solution.pumping_cut_mw.sum(axis=1),
+        solution.pumping_cut_mw,
         {limit.name: use.violation for limit, use in zip(problem.limits, solution.limits, strict=True)},
         overload_mw=solution.grid and solution.grid.overload_mw,
         flow_mw=solution.grid and solution.grid.flow_mw,

@@ -18,7 +18,7 @@ class Declared:
     unserved_mw: Floats  # [interval]; on a grid, [interval, bus]
     surplus_mw: Floats
     reserve_short_mw: Floats | None = None  # [interval, product], or [interval] for all of them together
-    pumping_cut_mw: Floats | None = None  # [interval]; the outputs may be from before or after the cut
+    pumping_cut_mw: Floats | None = None  # [interval, plant], or the total; outputs may be from before or after it
     violation: Mapping[str, Floats] = field(default_factory=dict)  # [period], by limit
     flow_mw: Floats | None = None  # [interval, line]; only the links' flows are read
     overload_mw: Floats | None = None

@@ -32,9 +32,11 @@ class Shortage(Rule):
             yield from self._area_findings(areas, unserved_mw)
 
     def outside_findings(self, declared: Declared) -> Iterator[Finding]:
-        """Outputs do not say who went without. Format 1 booked a cut in pumping as unserved load, so that passes."""
+        """Outputs do not say which area went without."""
         if (cut_mw := self.solution.pumping_cut_mw) is not None:
-            undeclared_mw = cut_mw.sum(axis=1) - (0.0 if declared.pumping_cut_mw is None else declared.pumping_cut_mw)
+            undeclared_mw = cut_mw.sum(axis=1)
+            if declared.pumping_cut_mw is not None:
+                undeclared_mw -= declared.pumping_cut_mw.reshape(len(cut_mw), -1).sum(axis=1)
             yield from breaches(self.problem, "pumping", undeclared_mw, "fixed pumping is cut by {:.6g} MW".format)
 
     def _bus_findings(self) -> Iterator[Finding]:

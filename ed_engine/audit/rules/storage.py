@@ -11,6 +11,7 @@ from ed_engine import model
 from ed_engine.audit.findings import TOLERANCE_MW, Finding, breaches, misshapen
 from ed_engine.audit.lagrangian import Lagrangian
 from ed_engine.audit.rules.rule import Declared, Hold, Rule
+from ed_engine.audit.switching import now_or_later
 from ed_engine.model import Flags, Floats, Problem, StoredEnergy
 
 _SIZE_RTOL = 1e-12  # the last digits of a lake's level
@@ -148,13 +149,12 @@ class Storage(Rule):
         empty = level_mwh <= stores.min_mwh + self.tolerance_mwh
         full = (level_mwh >= stores.energy_mwh - self.tolerance_mwh) & self.can_charge
         at_end_level = np.broadcast_to(level_mwh[-1] <= stores.end_mwh + self.tolerance_mwh[-1], empty.shape)
-        runs_empty, fills = (np.logical_or.accumulate(flags[::-1])[::-1] for flags in (empty, full))
         price = self._by_unit(np.abs(self.stated.value_per_mwh))
         for binding, stops_rise, stops_fall, idle_cause, clause in (
             ("empty", empty, False, "limit", "nothing is left in {}"),
             ("full", False, full, "limit", "there is no room left in {}"),
-            (None, runs_empty, False, "not_needed", "what is left in {} is all needed later"),
-            (None, False, fills, "not_needed", "the room left in {} is all needed later"),
+            (None, now_or_later(empty), False, "not_needed", "what is left in {} is all needed later"),
+            (None, False, now_or_later(full), "not_needed", "the room left in {} is all needed later"),
             (None, at_end_level, False, "not_needed", "what is left in {} is kept for its end level"),
         ):
             rise, fall = (self._by_unit(np.broadcast_to(flags, empty.shape)) for flags in (stops_rise, stops_fall))

@@ -39,7 +39,7 @@ def test_a_breach_is_paid_for_by_the_hour_and_warned_of():
         "2025-01-06 00:00, the worst of 2 intervals: the limit limit is broken, at 40 MW above its maximum.",
     )
     hidden = replace(moved(solution, "limits.0.violation", [-40, 0]), objective=solution.objective - 400)
-    assert broken(problem, hidden) == ["bound", "limit"]
+    assert broken(problem, hidden) == ["limit"]
 
 
 def test_the_tolerance_grows_with_the_size_of_a_limit():

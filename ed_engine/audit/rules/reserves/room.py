@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,7 @@ class Ceiling(NamedTuple):
     room_mw: Floats
     what: str
     tolerance_mw: Floats | float = TOLERANCE_MW
-    moves_with_output: bool = True
+    moves_with: Literal["nothing", "output", "energy"] = "output"
 
 
 class Room:
@@ -65,14 +65,18 @@ class Room:
         budgets = (limit for limit in self.problem.limits if limit.is_water_budget)
         return [Meter(self.problem, self.envelope, self.solution.output_mw, budget) for budget in budgets]
 
-    def ceilings(self) -> Iterator[Ceiling]:
+    @cached_property
+    def ceilings(self) -> list[Ceiling]:
         """Any two of them count either separate products, or one a part of the other's."""
+        return list(self._ceilings())
+
+    def _ceilings(self) -> Iterator[Ceiling]:
         output_mw, ones = self.solution.output_mw, np.ones(self.response_h.shape)
         up, down = self.is_up[:, None] * ones, ~self.is_up[:, None] * ones
         if self.is_spinning.any():
             yield Ceiling(self.is_spinning[:, None] * ones, self._spinning_mw(), "its headroom and ramp allow")
         for product, response_mw in enumerate(self.response_mw):
-            yield Ceiling(self.as_fast_as(product), response_mw, "it can ramp in time", moves_with_output=False)
+            yield Ceiling(self.as_fast_as(product), response_mw, "it can ramp in time", moves_with="nothing")
         yield Ceiling(up, self.envelope.cap_mw - output_mw, "the room to its cap")
         yield Ceiling(down, output_mw - self.floor_mw, "the room to its minimum")
         if self.budgets:
@@ -95,7 +99,8 @@ class Room:
             so_far_mwh -= (so_far_mwh - energy_mwh)[np.searchsorted(meter.period, meter.period)]
             left_mwh[:, meter.units] = meter.upper[meter.period, None] - so_far_mwh
             tolerance_mwh[:, meter.units] = meter.tolerance[meter.period, None]
-        return Ceiling(up, left_mwh / SUSTAINED_H, "its water can keep up", TOLERANCE_MW + tolerance_mwh / SUSTAINED_H)
+        tolerance_mw = TOLERANCE_MW + tolerance_mwh / SUSTAINED_H
+        return Ceiling(up, left_mwh / SUSTAINED_H, "its water can keep up", tolerance_mw, "energy")
 
     def _backed_by_store(self, storage: Storage, up: Floats, down: Floats) -> Iterator[Ceiling]:
         stores, levels = storage.stores, storage.levels
@@ -105,18 +110,18 @@ class Room:
         up_mw[:, stores.unit] = held_mwh * stores.discharge_efficiency / SUSTAINED_H
         down_mw[:, stores.unit] = empty_mwh / stores.charge_efficiency / SUSTAINED_H
         tolerance_mw = TOLERANCE_MW + float(storage.tolerance_mwh.max()) / SUSTAINED_H
-        yield Ceiling(up, up_mw, "its stored energy can keep up", tolerance_mw)
-        yield Ceiling(down, down_mw, "it has room to store", tolerance_mw)
+        yield Ceiling(up, up_mw, "its stored energy can keep up", tolerance_mw, "energy")
+        yield Ceiling(down, down_mw, "it has room to store", tolerance_mw, "energy")
 
-    def most_mw(self, chosen: tuple[int, ...], ceilings: list[Ceiling]) -> Floats:
-        """The most that each unit can hold of these products together: the tightest cover of them by ceilings."""
+    def most_mw(self, chosen: tuple[int, ...]) -> Floats:
+        """The most that each unit can hold of these products together: the lowest cover of them by ceilings."""
         wanted = self.may_hold[list(chosen)]
         most_mw = np.where(wanted.any(axis=0), np.inf, 0.0)
-        only_spinning_mw = self._spinning_mw().clip(0) if self.is_spinning[list(chosen)].any() else None
-        for ceiling in ceilings:
+        for ceiling in self.ceilings:
             covers = ~(wanted & (ceiling.products[list(chosen), :, None] == 0)).any(axis=0)
             most_mw = np.where(covers, np.minimum(most_mw, ceiling.room_mw.clip(0)), most_mw)
-        if only_spinning_mw is not None and len(chosen) > 1:
-            others = tuple(product for product in chosen if not self.is_spinning[product])
-            most_mw = np.minimum(most_mw, self.most_mw(others, ceilings) + only_spinning_mw)
+        # Spinning reserve alone has a ceiling of its own, which a second one can join to cover the rest.
+        others = tuple(product for product in chosen if not self.is_spinning[product])
+        if 0 < len(others) < len(chosen):
+            most_mw = np.minimum(most_mw, self.most_mw(others) + self._spinning_mw().clip(0))
         return most_mw

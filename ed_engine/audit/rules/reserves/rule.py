@@ -11,8 +11,9 @@ from ed_engine.audit.lagrangian import Lagrangian
 from ed_engine.audit.rules.reserves.bound import add_reserves
 from ed_engine.audit.rules.reserves.room import Room
 from ed_engine.audit.rules.rule import Declared, Hold, Rule
+from ed_engine.audit.switching import now_or_later
 from ed_engine.audit.words import at_worst
-from ed_engine.model import Floats, HeldReserve, Problem, ReserveProduct
+from ed_engine.model import Flags, Floats, HeldReserve, Problem, ReserveProduct
 
 _EVERY_SET_UP_TO = 8  # products in one direction; of more, only each alone, each pair and all together are tried
 
@@ -45,7 +46,7 @@ class Reserves(Rule):
             yield from misshapen(held, prefix, self.problem.demand_mw.shape, "required_mw", "short_mw", "price")
 
     def findings(self) -> Iterator[Finding]:
-        for ceiling in self.room.ceilings():
+        for ceiling in self.room.ceilings:
             excess_mw = np.einsum("pt,ptu->tu", ceiling.products, self.held_mw) - np.maximum(ceiling.room_mw, 0.0)
             what = f"holds {{:.6g}} MW more reserve than {ceiling.what}"
             yield from breaches(self.problem, "reserve", excess_mw, what.format, ceiling.tolerance_mw)
@@ -62,7 +63,7 @@ class Reserves(Rule):
 
     def outside_findings(self, declared: Declared) -> Iterator[Finding]:
         """The products can all be held exactly when each set of them needs no more than the units can give that set."""
-        problem, ceilings = self.problem, list(self.room.ceilings())
+        problem = self.problem
         needed_mw = np.array([self.room.required_mw(product) for product in problem.reserves])
         excused_mw = np.zeros(len(problem.horizon)) if declared.reserve_short_mw is None else declared.reserve_short_mw
         if excused_mw.ndim == 2:
@@ -70,7 +71,7 @@ class Reserves(Rule):
         for products in (np.flatnonzero(self.room.is_up).tolist(), np.flatnonzero(~self.room.is_up).tolist()):
             sizes = range(1, len(products) + 1) if len(products) <= _EVERY_SET_UP_TO else (1, 2, len(products))
             if sets := [chosen for size in sizes for chosen in combinations(products, size)]:
-                most_mw = [self.room.most_mw(chosen, ceilings).sum(axis=1) for chosen in sets]
+                most_mw = [self.room.most_mw(chosen).sum(axis=1) for chosen in sets]
                 short_mw = np.array([needed_mw[list(chosen)].sum(axis=0) for chosen in sets]) - most_mw - excused_mw
                 for t in np.flatnonzero(short_mw.max(axis=0) > TOLERANCE_MW * len(problem.fleet)).tolist():
                     amount = float(short_mw[:, t].max())
@@ -87,24 +88,30 @@ class Reserves(Rule):
         add_reserves(lagrangian, self.room)
 
     def holds(self) -> Iterator[Hold]:
-        """A unit is held where it has no room to spare for a product that has a price."""
-        room, stated = self.room, self.solution.reserves
-        is_paid = (self.held_mw > TOLERANCE_MW) & (np.array([held.price for held in stated]) > 0)[:, :, None]
-        is_tight = np.zeros(is_paid.shape, bool)
-        for ceiling in room.ceilings():
-            if ceiling.moves_with_output:
-                spare_mw = ceiling.room_mw - np.einsum("pt,ptu->tu", ceiling.products, self.held_mw)
-                is_tight |= (ceiling.products[:, :, None] > 0) & (spare_mw <= 2 * ceiling.tolerance_mw)
-
-        # What is held beyond the requirement is only spare capacity.
-        total_mw = self.held_mw.sum(axis=2)
-        required_mw = np.array([held.required_mw for held in stated])
-        needed = np.divide(required_mw, total_mw, out=np.ones(total_mw.shape), where=total_mw > required_mw)
-        idle_mw = (self.held_mw * needed[:, :, None])[room.is_up].sum(axis=0)
-        stops_rise, stops_fall = ((is_paid & is_tight)[way].any(axis=0) for way in (room.is_up, ~room.is_up))
+        clause = "reserve is held on {}".format
         yield Hold(
-            "reserve", stops_rise, stops_fall, "reserve", "reserve", "reserve is held on {}".format, None, idle_mw
+            "reserve", *self._is_tight("output", "energy"), "reserve", "reserve", clause, None, self._needed_mw()
         )
+        # Energy that is spent now is missing from all the reserve that it was to back later.
+        stops_rise, stops_fall = (now_or_later(flags) for flags in self._is_tight("energy"))
+        yield Hold(None, stops_rise, stops_fall, kind="reserve", clause=clause)
+
+    def _is_tight(self, *moving_with: str) -> tuple[Flags, Flags]:
+        """Where a unit has no room to spare for a product that has a price: upward, and downward."""
+        is_tight = np.zeros(self.held_mw.shape, bool)
+        for ceiling in (ceiling for ceiling in self.room.ceilings if ceiling.moves_with in moving_with):
+            spare_mw = ceiling.room_mw - np.einsum("pt,ptu->tu", ceiling.products, self.held_mw)
+            is_tight |= (ceiling.products[:, :, None] > 0) & (spare_mw <= 2 * ceiling.tolerance_mw)
+        has_price = np.array([held.price for held in self.solution.reserves]) > 0
+        is_tight &= (self.held_mw > TOLERANCE_MW) & has_price[:, :, None]
+        return np.asarray(is_tight[self.room.is_up].any(axis=0)), np.asarray(is_tight[~self.room.is_up].any(axis=0))
+
+    def _needed_mw(self) -> Floats:
+        """Of upward reserve. What is held beyond the requirement is only spare capacity."""
+        total_mw = self.held_mw.sum(axis=2)
+        required_mw = np.array([held.required_mw for held in self.solution.reserves])
+        share = np.divide(required_mw, total_mw, out=np.ones(total_mw.shape), where=total_mw > required_mw)
+        return np.asarray((self.held_mw * share[:, :, None])[self.room.is_up].sum(axis=0))
 
     def warnings(self, count: int) -> Iterator[str]:
         for product, held in self._products():
