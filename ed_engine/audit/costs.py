@@ -75,7 +75,7 @@ def cost_findings(problem: Problem, solution: Solution, cost: Floats, objective:
     tolerance = COST_RTOL * np.abs(cost) + 1e-6
     misstated = np.abs(solution.cost - cost)
     yield from breaches(problem, "cost", misstated, "the cost is misstated by {:,.6g}".format, tolerance, per_mw=0)
-    if problem.commitment:
+    if problem.commitment or solution.start_cost is not None:
         stated = 0.0 if solution.start_cost is None else solution.start_cost
         misstated = np.abs(stated - start_costs(problem, Switching(problem, solution.online)))
         yield from breaches(problem, "cost", misstated, "the start cost is off by {:,.6g}".format, tolerance, per_mw=0)

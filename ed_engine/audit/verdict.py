@@ -13,8 +13,9 @@ from ed_engine.model import Problem, Solution
 def audit(problem: Problem, solution: Solution) -> Audit:
     """Check every rule and every stated figure, and work out what the solution proves about the optimum."""
     # A missing number would slip through every comparison, so the shapes come first.
+    by_unit = ["output_mw", "online", "cost"] + ["start_cost"] * (solution.start_cost is not None)
     if malformed := (
-        *misshapen(solution, "", problem.online.shape, "output_mw", "online", "cost"),
+        *misshapen(solution, "", problem.online.shape, *by_unit),
         *misshapen(solution, "", problem.demand_mw.shape, "loss_mw", "unserved_mw", "surplus_mw", "price"),
     ):
         return Audit(malformed, math.nan, math.nan, None)
