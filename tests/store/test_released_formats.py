@@ -98,7 +98,7 @@ def test_its_day_can_be_redispatched(case_file):
     store = Store(case_file.parent / "out")
     plan = store.read(day(2))
     run = redispatch(case_file, "2025-01-07 12:00", report=False).run
-    morning_cost = sum(plan.intervals["cost"].to_pylist()[:2])
-    assert morning_cost + run.record.objective == pytest.approx(plan.record.objective, rel=plan.record.gap_asked)
+    morning = [each.schedule.drop_columns("run_id").slice(0, len(plan.schedule) // 2) for each in (plan, run)]
+    assert morning[0].equals(morning[1])
     assert [path.name for path in store.issues(day(2))] == [plan.record.run_id, run.record.run_id]
     assert standing(case_file)[1].state == "current"
