@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ed_engine.audit import Finding
 from ed_engine.model import InputError
-from flows.cli.options import DONE, FAILED, CaseFile, FirstDay, LastDay
+from flows.cli.options import CASE_HERE, DONE, FAILED, CaseFile, FirstDay, LastDay
 from flows.cli.terminal import print_table, say, show
 
 _SHOWN_PER_RULE = 5
@@ -12,7 +12,13 @@ _SMALL_IMBALANCE_MW = 0.5
 
 
 def audit(
-    schedule: Path, /, *, case: CaseFile, start: FirstDay = None, end: LastDay = None, tolerance: float = 1e-6
+    schedule: Path,
+    /,
+    *,
+    case: CaseFile = CASE_HERE,
+    start: FirstDay = None,
+    end: LastDay = None,
+    tolerance: float = 1e-6,
 ) -> int:
     """Check and price anyone's schedule.
 
@@ -32,13 +38,13 @@ def audit(
     stretches = check_schedule(loaded, schedule, start, end)
     for note in dict.fromkeys(note for stretch in stretches for note in stretch.notes):
         say(note)
-    horizons = [stretch.problem.horizon for stretch in stretches]
+    horizons = [stretch.horizon for stretch in stretches]
     cost = sum(float(stretch.cost.sum()) for stretch in stretches)
     show(
         f"{sum(map(len, horizons)):,} intervals, {horizons[0].label(0)} to {horizons[-1].label(len(horizons[-1]))}, "
         f"cost {f'{cost:,.2f} {loaded.currency}'.strip()}."
     )
-    if short := sum(int(((own.unserved_mw + own.surplus_mw) > 0).sum()) for s in stretches if (own := s.declared)):
+    if short := sum(int((stretch.declared_imbalance_mw > 0).sum()) for stretch in stretches):
         show(f"It declares unserved or surplus power in {short:,} intervals.")
 
     by_rule: dict[str, list[Finding]] = {}

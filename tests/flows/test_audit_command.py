@@ -65,12 +65,12 @@ def test_a_stores_current_table_keeps_its_declared_shortfall_until_it_is_edited(
     assert (done.code, str(copy) in done.out) == (1, True)
 
 
-def test_days_from_another_fleet_are_named(tmp_path, command):
+def test_a_unit_that_joined_the_table_later_was_off_before(tmp_path, command):
     command("run", "-c", write_case(tmp_path, [80] * 6), "--date", day(1), "--no-report")
     case_file = write_case(tmp_path, [80] * 6, units=f"{UNITS}New,0,5,1,0,,\n")
     command("run", "-c", case_file, "--date", day(2), "--no-report")
-    assert "to 2025-01-07 00:00, has no output for New" in command("audit", "-c", case_file, tmp_path / "out").err
-    assert command("audit", "-c", case_file, tmp_path / "out", "--start", day(2)).code == 0
+    done = command("audit", "-c", case_file, tmp_path / "out")
+    assert (done.code, "so off on those: New" in done.err) == (0, True)
 
 
 def test_part_of_a_run_remembers_how_long_each_unit_has_been_off(tmp_path, command):
