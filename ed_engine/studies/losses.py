@@ -9,10 +9,11 @@ from typing import Literal
 import numpy as np
 
 from ed_engine.inputs.case.loaded import Case
+from ed_engine.inputs.case.losses import LossesSection
 from ed_engine.inputs.case_file import find_case_file, read_settings
 from ed_engine.inputs.matpower import MatpowerCase, read_matpower
-from ed_engine.inputs.network import build_network, some_of
-from ed_engine.inputs.settings import LossesSection
+from ed_engine.inputs.network import build_network
+from ed_engine.inputs.problems import some_of
 from ed_engine.inputs.sources import read_sources
 from ed_engine.model import Floats, InputError, Problem
 from ed_engine.model.network import Network

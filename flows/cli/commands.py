@@ -9,7 +9,7 @@ from cyclopts import App, Group
 COMMANDS_BY_USER = {
     "Setting up a case": ("demo", "init", "import", "demand", "check"),
     "In the control room": ("run", "serve", "status", "forecast"),
-    "For planners": ("backfill", "report", "solve", "audit"),
+    "For planners": ("backfill", "study", "report", "solve", "audit"),
     "For researchers": ("compare", "losses"),
 }
 COMMANDS = [name for names in COMMANDS_BY_USER.values() for name in names]

@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from ed_engine.model import InputError
-from flows.cli.options import DONE, FAILED, CaseFile, FirstDay, LastDay
+from flows.cli.options import CASE_HERE, DONE, FAILED, CaseFile, FirstDay, LastDay
 from flows.cli.terminal import fail, print_table, show, warn
 
 
-def compare(*, case: CaseFile, out: Path, start: FirstDay = None, end: LastDay = None, seeds: int = 5) -> int:
+def compare(
+    case: CaseFile = CASE_HERE, *, out: Path, start: FirstDay = None, end: LastDay = None, seeds: int = 5
+) -> int:
     """Run every method that applies side by side, by default on the first week of the demand.
 
     Parameters

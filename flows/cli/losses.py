@@ -1,11 +1,11 @@
 """`ed-engine losses`."""
 
-from datetime import date
 from pathlib import Path
 from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
+from flows.cli.options import Day
 from flows.cli.terminal import print_table, say, warn
 
 
@@ -16,8 +16,8 @@ def losses(
     case_file: Annotated[Path | None, Parameter(name=["--case", "-c"])] = None,
     base: Literal["file", "even", "dispatch"] | None = None,
     demand: float | None = None,
-    start: date | None = None,
-    end: date | None = None,
+    start: Day = None,
+    end: Day = None,
     out: Path = Path("losses.json"),
 ) -> None:
     """Write Kron's loss coefficients for a network, and show how well they follow its AC load flow.
