@@ -60,5 +60,7 @@ class Checked:
         if len(horizon) == len(self.horizon):
             return self
         times = {None, *map(horizon.label, range(len(horizon))), *map(str, np.unique(horizon.day))}
-        timed = {name: values[span] for name, values in vars(self).items() if isinstance(values, np.ndarray)}
+        timed: dict[str, Any] = {
+            name: values[span] for name, values in vars(self).items() if isinstance(values, np.ndarray)
+        }
         return replace(self, horizon=horizon, findings=[each for each in self.findings if each.when in times], **timed)
