@@ -41,7 +41,8 @@ def fill_profiles(
     values = {role: own.values for role, own in filled.items()}
     interpolated = {role: own.interpolated for role, own in filled.items()}
     profiles = Profiles(horizon, needed, sources.feeds, values, interpolated, forecast, tuple(remarks))
-    profiles = profiles.head(reach.intervals)
+    if reach.intervals < len(horizon):
+        profiles = profiles.head(reach.intervals)
     for part in sources.parts.values():
         with problems.gathered():
             if (own := part.reach(profiles)) and own.intervals < reach.intervals:

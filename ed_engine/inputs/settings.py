@@ -17,7 +17,7 @@ from ed_engine.inputs.case.outages import OutagesSection
 from ed_engine.inputs.case.prices import FuelSection, PricesSection
 from ed_engine.inputs.case.renewables import RenewablesSection
 from ed_engine.inputs.case.reserves import ProductSection, SpinningSection
-from ed_engine.inputs.case.section import Seconds, Section
+from ed_engine.inputs.case.section import Seconds, Section, WhenGiven
 from ed_engine.inputs.case.shortage import ShortageSection
 from ed_engine.inputs.case.storage import StorageSection
 from ed_engine.inputs.case.units import CommitmentSection, UnitsSection
@@ -51,24 +51,24 @@ class CaseSettings(Section):
     extends: str | None = None  # its keys are already merged into these
     units: UnitsSection
     demand: DemandSection
-    hydro: HydroSection | None = None
-    water: WaterSection | None = None
-    renewables: RenewablesSection | None = None
-    storage: StorageSection | None = None
-    fuels: dict[str, FuelSection] = Field(default_factory=dict)
-    prices: PricesSection = Field(default_factory=PricesSection)
-    losses: LossesSection | None = None
-    reserve: SpinningSection | None = None
-    reserves: dict[str, ProductSection] = Field(default_factory=dict, max_length=100)
-    limits: dict[str, LimitSection] = Field(default_factory=dict, max_length=MOST_RULES)
-    shortage: ShortageSection = Field(default_factory=ShortageSection)
-    grid: GridSection | None = None
-    outages: OutagesSection | None = None
-    availability: AvailabilitySection | None = None
-    changes: ChangesSection = Field(default_factory=ChangesSection)
-    commitment: CommitmentSection | None = None
-    dispatch: DispatchSection = Field(default_factory=DispatchSection)
-    schedule: ScheduleSection = Field(default_factory=ScheduleSection)
+    hydro: WhenGiven[HydroSection] | None = None
+    water: WhenGiven[WaterSection] | None = None
+    renewables: WhenGiven[RenewablesSection] | None = None
+    storage: WhenGiven[StorageSection] | None = None
+    fuels: dict[str, WhenGiven[FuelSection]] = Field(default_factory=dict)
+    prices: WhenGiven[PricesSection] = Field(default_factory=PricesSection.model_construct)
+    losses: WhenGiven[LossesSection] | None = None
+    reserve: WhenGiven[SpinningSection] | None = None
+    reserves: dict[str, WhenGiven[ProductSection]] = Field(default_factory=dict, max_length=100)
+    limits: dict[str, WhenGiven[LimitSection]] = Field(default_factory=dict, max_length=MOST_RULES)
+    shortage: WhenGiven[ShortageSection] = Field(default_factory=ShortageSection.model_construct)
+    grid: WhenGiven[GridSection] | None = None
+    outages: WhenGiven[OutagesSection] | None = None
+    availability: WhenGiven[AvailabilitySection] | None = None
+    changes: WhenGiven[ChangesSection] = Field(default_factory=ChangesSection.model_construct)
+    commitment: WhenGiven[CommitmentSection] | None = None
+    dispatch: WhenGiven[DispatchSection] = Field(default_factory=DispatchSection.model_construct)
+    schedule: WhenGiven[ScheduleSection] = Field(default_factory=ScheduleSection.model_construct)
 
     @property
     def couples_units(self) -> bool:

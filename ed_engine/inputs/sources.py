@@ -61,7 +61,13 @@ class Sources:
     units: UnitsPart
     parts: dict[str, Part]
     feeds: dict[str, Feed]
-    width: int  # the most entries that an array has for one interval
+    unit_count: int
+    line_count: int
+
+    @property
+    def width(self) -> int:
+        """The most entries that an array has for one interval."""
+        return max(self.unit_count, self.line_count)
 
     @property
     def series(self) -> dict[str, Series]:
@@ -77,8 +83,7 @@ def read_sources(folder: Path, settings: CaseSettings) -> Sources:
     parts |= _read(RULES, files)
     files.problems.raise_if_any()
     interval_s = _interval_s(settings, files.feeds["demand"].series)
-    width = max(len(files.plants.units), len(files.lines))
-    return Sources(interval_s, files.plants, files.units, parts, files.feeds, width)
+    return Sources(interval_s, files.plants, files.units, parts, files.feeds, len(files.plants.units), len(files.lines))
 
 
 def _read(kinds: Parts, files: Files) -> dict[str, Part]:

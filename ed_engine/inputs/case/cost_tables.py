@@ -10,7 +10,8 @@ from ed_engine.inputs.case.rows import Rows
 from ed_engine.inputs.case.section import LARGEST_NUMBER
 from ed_engine.inputs.case.unit_columns import HINTS, UNIT
 from ed_engine.inputs.problems import Problems, did_you_mean
-from ed_engine.inputs.reading import Column, Table, TableFile
+from ed_engine.inputs.reading import Column, Table
+from ed_engine.inputs.reading.options import FileAndOptions
 from ed_engine.model import CostPiece, StartCost
 
 _SAME_MW = 1e-6
@@ -25,7 +26,7 @@ _CURVE_COLUMNS = (
 _START_COLUMNS = (UNIT, Column("off_h", required=True), Column("cost", required=True))
 
 
-def read_cost_curves(files: Files, file: TableFile, units: Rows) -> tuple[list[list[CostPiece]], Table]:
+def read_cost_curves(files: Files, file: FileAndOptions, units: Rows) -> tuple[list[list[CostPiece]], Table]:
     """The pieces of each row of the units table, cut to its limits."""
     table = files.table(file.file, _CURVE_COLUMNS, file, "units.cost_curves", hints=HINTS)
     names, problems = units.names, Problems()
@@ -54,7 +55,7 @@ def read_cost_curves(files: Files, file: TableFile, units: Rows) -> tuple[list[l
     return curves, table
 
 
-def read_start_costs(files: Files, file: TableFile, names: Sequence[str]) -> list[tuple[StartCost, ...]]:
+def read_start_costs(files: Files, file: FileAndOptions, names: Sequence[str]) -> list[tuple[StartCost, ...]]:
     table = files.table(file.file, _START_COLUMNS, file, "commitment.start_costs")
     problems = Problems()
     records = _records_by_unit(table, _START_COLUMNS[1:], names, problems)

@@ -165,7 +165,8 @@ class Case:
         return horizon[int(inside.argmax()) : int(inside.argmax() + inside.sum())]
 
     def _check_size(self, first: date, last: date) -> None:
-        intervals, units = ((last - first).days + 1) * (DAY_S // self.interval_s), len(self.sources.plants.units)
+        intervals = ((last - first).days + 1) * (DAY_S // self.interval_s)
+        units = self.sources.unit_count
         if intervals * units > MOST_UNIT_INTERVALS:
             raise InputError(
                 f"{first} to {last} is {intervals:,} intervals of {units:,} units; one horizon holds at most "

@@ -89,6 +89,8 @@ class Group:
 
 def joined_start(groups: Sequence[Group]) -> State:
     """A figure that only some groups have is NaN for the others."""
+    if len(groups) == 1:
+        return groups[0].start
     joined = {}
     for column in fields(State):
         own = [getattr(group.start, column.name) for group in groups]

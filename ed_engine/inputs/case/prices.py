@@ -50,9 +50,9 @@ class PricesPart(Part):
         self._fuel_factor, self._unit_factor = self._factors(files)
 
     def adjust(self, draft: Draft) -> None:
-        rows = self._units.validity.rows_on(draft.horizon.day[0].item())
         if not self._burnt and not self._unit_column:
             return
+        rows = self._units.validity.rows_on(draft.horizon.day[0].item())
         per_fuel, per_mwh = np.zeros(draft.upper_mw.shape), np.zeros(draft.upper_mw.shape)
         rows = np.array([row for row in rows[self._burns[rows]] if self._units.fleet.names[row] in draft.unit_of], int)
         units = np.array([draft.unit_of[self._units.fleet.names[row]] for row in rows], int)
@@ -108,7 +108,7 @@ class PricesPart(Part):
             section,
             "prices",
             "number",
-            hold=True if section.repeat else "onward",
+            hold="onward",
             known=[*by_key.values(), *units],
         )
         files.feeds["prices"] = Feed(series, "prices", may_be_negative=True, may_have_gaps=True)

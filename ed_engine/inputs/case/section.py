@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, GetPydanticSchema
+from pydantic_core import core_schema
 
 from ed_engine.inputs.durations import parse_duration_s
 from ed_engine.inputs.reading import File, SeriesOptions, TableOptions
@@ -30,6 +31,10 @@ Amount = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Share = Annotated[Number, Field(ge=0, lt=1)]
 Megawatts = Annotated[Amount, _at_most(LARGEST_MW)]
+# Building the validator of every table would cost each command a tenth of a second, so one is built when it is needed.
+WhenGiven = Annotated[
+    Options, GetPydanticSchema(lambda table, _: core_schema.no_info_plain_validator_function(table.model_validate))
+]
 
 
 class Section(BaseModel):

@@ -11,7 +11,7 @@ from ed_engine.inputs.case.part import Part
 from ed_engine.inputs.case.plants import Group
 from ed_engine.inputs.case.rounding import without_rounding
 from ed_engine.inputs.case.rows import Rows
-from ed_engine.inputs.case.section import PositiveSeconds, Section, Share, TableSection
+from ed_engine.inputs.case.section import PositiveSeconds, Section, Share, TableSection, WhenGiven
 from ed_engine.inputs.case.unit_checks import (
     COSTS,
     FUEL_USE,
@@ -24,20 +24,20 @@ from ed_engine.inputs.case.unit_checks import (
 from ed_engine.inputs.case.unit_columns import HINTS, UNIT_COLUMNS
 from ed_engine.inputs.case.validity import Validity
 from ed_engine.inputs.profiles import Profiles
-from ed_engine.inputs.reading import TableFile
+from ed_engine.inputs.reading.options import FileAndOptions
 from ed_engine.model import Commitment, CostPiece, Fleet, InputError, StartCost
 
 MOST_UNITS = 20_000
 
 
 class UnitsSection(TableSection):
-    cost_curves: TableFile | None = None
+    cost_curves: WhenGiven[FileAndOptions] | None = None
 
 
 class CommitmentSection(Section):
     gap: Share | None = None
     time_limit: PositiveSeconds | None = None
-    start_costs: TableFile | None = None
+    start_costs: WhenGiven[FileAndOptions] | None = None
 
 
 class UnitsPart(Part):
@@ -112,7 +112,7 @@ class UnitsPart(Part):
             **{column: rows.numbers(column, 0.0) for column in (*COSTS, *FUEL_USE)},  # type: ignore[arg-type]
         )
 
-    def _curves(self, file: TableFile, files: Files) -> list[list[CostPiece]]:
+    def _curves(self, file: FileAndOptions, files: Files) -> list[list[CostPiece]]:
         curves, table = read_cost_curves(files, file, self.rows)
         self.understood += table.understood
         self.rows.warnings += table.warnings

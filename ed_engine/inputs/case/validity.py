@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -34,7 +35,7 @@ class Validity:
         number = (day - _EPOCH).days
         return np.flatnonzero((self.first <= number) & (number < self.stop))
 
-    @property
+    @cached_property
     def changes(self) -> list[date]:
         """The days on which other rows hold than on the day before."""
         ends = np.union1d(self.first, self.stop)
