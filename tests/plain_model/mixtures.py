@@ -157,6 +157,9 @@ class _Mixture:
         fleet, size = problem.fleet, len(problem.fleet)
         switches = fleet.is_kind("thermal") & (fleet.p_min_mw >= 0)
         min_up_h, min_down_h = self.step_h * self.rng.integers(0, 4, (2, size)) * switches
+        if problem.declarations:
+            # The rules leave open whether a unit stops ahead of an outage so as to be back for a declared minimum.
+            min_down_h *= ~problem.declarations.must_run.any(axis=0) | problem.online.all(axis=0)
         tiers = [
             (StartCost(0, cost), StartCost(3 * self.step_h, 2 * cost))[: self.rng.integers(0, 3) * is_switched]
             for cost, is_switched in zip(self.tens(0, 900, size), switches, strict=True)
