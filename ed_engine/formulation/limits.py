@@ -12,7 +12,7 @@ from ed_engine.formulation.linear import Linear
 from ed_engine.formulation.program import Point
 from ed_engine.formulation.ramps import OperatingLimits, operating_limits
 from ed_engine.formulation.rule import EXACT_MW, ROUNDING_MW, Rule, RuleResult, Units
-from ed_engine.model import Floats, Limit, LimitUse, Problem
+from ed_engine.model import Flags, Floats, Limit, LimitUse, Problem
 
 
 class Counted:
@@ -56,6 +56,16 @@ class _Factors(NamedTuple):
     per_mw: Floats
     per_mw2: Floats
     per_start: Floats
+
+
+def wants_more_square(problem: Problem) -> Flags:
+    """[unit]: whether a larger output² would help with some limit, such as a least burn of fuel. That is not convex."""
+    wants = np.zeros(len(problem.fleet), bool)
+    for limit in problem.limits:
+        counted = Counted(problem, limit)
+        helps = np.where(counted.factors.per_mw2 > 0, np.isfinite(limit.lower).any(), np.isfinite(limit.upper).any())
+        wants[counted.members] |= helps & (counted.factors.per_mw2 != 0)
+    return wants
 
 
 class Limits(Rule):

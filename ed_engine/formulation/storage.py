@@ -24,22 +24,27 @@ class Levels(NamedTuple):
 
 
 def levels_of(problem: Problem, storage: Storage, point: Point) -> Levels:
-    """What the outputs leave in each store. It spills only when it is full, unless it is paid for keeping room."""
+    """What the outputs leave in each store. It spills as late as it can, unless it is paid for keeping room."""
     assert problem.start.stored_mwh is not None
-    hours, output_mw = problem.horizon.hours, point.output_mw[:, storage.unit]
+    hours, output_mw = problem.horizon.hours[:, None], point.output_mw[:, storage.unit]
     keeps_room = np.zeros(len(storage.unit), bool)
     for product in problem.reserves:
         keeps_room |= product.providers[storage.unit] & (product.direction == "down")
-    spill_mw = point.value("spill", output_mw.shape).clip(0.0, storage.inflow_mw) * keeps_room
-    drawn_mw = np.maximum(output_mw / storage.discharge_efficiency, output_mw * storage.charge_efficiency)
-    stored_mwh = np.empty((len(hours) + 1, len(storage.unit)))
-    stored_mwh[0] = problem.start.stored_mwh[storage.unit]
-    for t, h in enumerate(hours):
-        unspilt_mwh = stored_mwh[t] + h * (storage.inflow_mw[t] - drawn_mw[t])
-        spill_mw[t] = np.minimum(np.maximum((unspilt_mwh - storage.energy_mwh) / h, spill_mw[t]), storage.inflow_mw[t])
-        stored_mwh[t + 1] = unspilt_mwh - h * spill_mw[t]
+    drawn_mwh = hours * np.maximum(output_mw / storage.discharge_efficiency, output_mw * storage.charge_efficiency)
+    inflow_mwh = hours * storage.inflow_mw
     ceiling_mwh = np.where(keeps_room, point.value("stored", output_mw.shape), storage.energy_mwh)
-    return Levels(stored_mwh, spill_mw, (stored_mwh[1:] - ceiling_mwh).max(axis=0) > ROUNDING_MW)
+    for t in range(len(hours) - 1, 0, -1):  # what it charges later must fit, even with all inflow spilt
+        ceiling_mwh[t - 1] = np.minimum(ceiling_mwh[t - 1], ceiling_mwh[t] + drawn_mwh[t])
+
+    stored_mwh, spilt_mwh = np.empty((len(hours) + 1, len(storage.unit))), np.empty(output_mw.shape)
+    stored_mwh[0] = problem.start.stored_mwh[storage.unit]
+    for t in range(len(hours)):
+        unspilt_mwh = stored_mwh[t] + inflow_mwh[t] - drawn_mwh[t]
+        spilt_mwh[t] = np.minimum(np.maximum(unspilt_mwh - ceiling_mwh[t], 0.0), inflow_mwh[t])
+        stored_mwh[t + 1] = unspilt_mwh - spilt_mwh[t]
+    # Where it could be kept under the ceiling only by spilling its minimum away, that is an overflow too.
+    beyond_mwh = np.maximum(stored_mwh[1:], storage.min_mwh) - ceiling_mwh
+    return Levels(stored_mwh, spilt_mwh / hours, beyond_mwh.max(axis=0) > ROUNDING_MW)
 
 
 class StorageLevels(Rule):

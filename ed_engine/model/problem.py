@@ -7,13 +7,13 @@ import numpy as np
 
 from ed_engine.model.arrays import Flags, Floats, ReadOnly, read_only
 from ed_engine.model.availability import Declarations
+from ed_engine.model.commitment import Commitment
 from ed_engine.model.fleet import Fleet
 from ed_engine.model.grid import Grid
 from ed_engine.model.horizon import Horizon
 from ed_engine.model.limits import Limit
 from ed_engine.model.losses import Losses
 from ed_engine.model.network import Network
-from ed_engine.model.options import Commitment, Reserve, WaterBudgets
 from ed_engine.model.prices import Costs, Prices
 from ed_engine.model.reserves import ReserveProduct
 from ed_engine.model.shortage import Areas
@@ -54,7 +54,7 @@ class SolverSettings:
 
 @dataclass(frozen=True, eq=False)
 class Problem(ReadOnly):
-    """Minimise production cost, plus the price of whatever is given up: load, balance, reserve, or a limit."""
+    """Minimise production cost, plus the price of whatever is given up: load, balance, or any other rule."""
 
     fleet: Fleet
     horizon: Horizon
@@ -67,8 +67,6 @@ class Problem(ReadOnly):
     losses: Losses
     lost_load_cost: float  # the value of lost load (VOLL), per MWh
     settings: SolverSettings = field(default_factory=SolverSettings)
-    reserve: Reserve | None = None
-    water: WaterBudgets | None = None
     commitment: Commitment | None = None
     network: Network | None = None  # when set, losses are its load flow's, and `losses` is zero
     surplus_cost: float | None = None  # per MWh; None: `lost_load_cost`
@@ -79,21 +77,6 @@ class Problem(ReadOnly):
     areas: Areas | None = None
     storage: Storage | None = None
     grid: Grid | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if (old := self.reserve) and not any(product.is_spinning for product in self.reserves):
-            spinning = ReserveProduct(
-                "spinning", old.required_mw, old.providers, old.shortfall_cost, None, "up", old.covers_largest_unit
-            )
-            object.__setattr__(self, "reserves", (spinning, *self.reserves))
-        if (water := self.water) and not any(limit.is_water_budget for limit in self.limits):
-            units = np.arange(len(self.fleet))
-            budgets = (
-                Limit.of_water(self.fleet.names[unit], (units == unit) * 1.0, water.energy_mwh[water.unit == unit])
-                for unit in np.unique(water.unit)
-            )
-            object.__setattr__(self, "limits", (*budgets, *self.limits))
 
     @property
     def surplus_penalty(self) -> float:
@@ -111,7 +94,9 @@ class Problem(ReadOnly):
     def is_convex_unit(self) -> Flags:
         """[unit]: valve points aside, it has no prohibited zone and its cost never bends down or jumps."""
         has_zones = np.array(list(map(bool, self.fleet.prohibited_zones)), bool)
-        return read_only(self.fleet.has_convex_joints & (self.costs.pieces.cost_quad >= 0).all(axis=(0, 1)) & ~has_zones)
+        return read_only(
+            self.fleet.has_convex_joints & (self.costs.pieces.cost_quad >= 0).all(axis=(0, 1)) & ~has_zones
+        )
 
     @cached_property
     def pumping_mw(self) -> Floats:

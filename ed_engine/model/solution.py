@@ -23,7 +23,6 @@ class Multipliers:
 
     ramp_up: Floats  # [interval, unit], on P[t] + spinning[t] − P[t−1] ≤ ramp·hours[t]; per MW
     ramp_down: Floats  # on P[t−1] − P[t] ≤ ramp·hours[t]
-    water: Floats | None = None  # [budget], per MWh
     reserves: ReserveMultipliers | None = None  # None: all are 0
 
 
@@ -49,7 +48,6 @@ class Solution:
     objective: float  # cost and penalties
     lower_bound: float | None  # valid by construction, or None
     multipliers: Multipliers | None = None  # of the convex dispatch; under commitment, for the plan chosen
-    reserve: HeldReserve | None = None
     start_cost: Floats | None = None  # [interval, unit]
     voltages: Voltages | None = None
     notes: tuple[str, ...] = ()  # warnings for the user, in sentences
@@ -61,10 +59,6 @@ class Solution:
     # [interval, plant], as `pumping_mw`. It is priced as unserved power is, and is no part of `unserved_mw`.
     # `output_mw` and the fixed hydro are before this cut.
     pumping_cut_mw: Floats | None = None
-
-    def __post_init__(self) -> None:
-        if self.reserves:
-            object.__setattr__(self, "reserve", self.reserves[0])
 
 
 def relative_gap(objective: float, lower_bound: float | None) -> float | None:

@@ -24,7 +24,7 @@ def solve(problem: Problem, progress: Progress | None = None) -> Solution:
         from ed_engine.solvers.convex import solve_convex
 
         first = solve_convex(problem)
-        # It states a bound only where it had to settle an either-or, which may have cost something.
+        # It states a bound only where it met something that is not convex, so that a better schedule may exist.
         if (relative_gap(first.objective, first.lower_bound) or 0.0) <= problem.settings.gap:
             return first
     from ed_engine.solvers.mixed_integer import solve_mixed_integer

@@ -1,4 +1,7 @@
-"""A unit with prohibited zones, or a curve that is not convex, runs on one of several segments that each are."""
+"""A unit with prohibited zones, or a curve that is not convex, runs on one of several segments that each are.
+
+So does one whose output² must not be overstated, since a chord is close to it only over a short stretch.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -19,13 +22,14 @@ class Segments:
 
     problem: Problem
     units: Ints
+    has_chord: Flags  # [one of `units`]: whether its output² is held under a chord
     from_mw: Floats
     to_mw: Floats
     piece: Ints
 
     @classmethod
-    def of(cls, problem: Problem, lower_mw: Floats, upper_mw: Floats) -> "Segments":
-        fleet, units = problem.fleet, np.flatnonzero(~problem.is_convex_unit)
+    def of(cls, problem: Problem, lower_mw: Floats, upper_mw: Floats, has_chord: Flags) -> "Segments":
+        fleet, units = problem.fleet, np.flatnonzero(~problem.is_convex_unit | has_chord)
         own = [
             [
                 (low_mw, high_mw, piece)
@@ -42,11 +46,14 @@ class Segments:
         to_mw = np.minimum(table[..., 1], upper_mw[:, units, None])
         is_there = from_mw <= to_mw
         piece = np.broadcast_to(table[..., 2].astype(np.int64), from_mw.shape)
-        return cls(problem, units, np.where(is_there, from_mw, 0.0), np.where(is_there, to_mw, -1.0), piece)
+        return cls(
+            problem, units, has_chord[units], np.where(is_there, from_mw, 0.0), np.where(is_there, to_mw, -1.0), piece
+        )
 
     def add_to(
         self, builder: ProgramBuilder, lines: CostLines, may_be_on: Flags, on: Linear, output: Linear, block: Ints
-    ) -> None:
+    ) -> Linear:
+        """Returns the chord of output² on the segment that is chosen."""
         own, hours = np.s_[:, self.units], self.problem.horizon.hours[:, None, None]
         width_mw, (const, linear, quad) = self.to_mw - self.from_mw, self._coefficients()
         exists = may_be_on[own][..., None] & (width_mw >= 0)
@@ -66,6 +73,7 @@ class Segments:
             touch_mw = np.clip(at_mw[own][..., None] - self.from_mw, 0.0, width_mw)
             tangent = bend * touch_mw * (2.0 * above - touch_mw * chosen)
             builder.add_rows(None, is_used[own] & (bend * touch_mw).any(axis=2), tangent - extra, upper=0)
+        return self.from_mw**2 * chosen + (self.from_mw + self.to_mw) * above
 
     def around(self, output_mw: Floats, chosen: Floats | float) -> tuple[Floats, Floats]:
         """The segment that each of these units' outputs lies on; at a joint, the one that was chosen."""
@@ -76,10 +84,10 @@ class Segments:
         return np.minimum(from_mw, own_mw), np.maximum(to_mw, own_mw)
 
     def refined(self, output_mw: Floats, online: Flags) -> "Segments | None":
-        """Cut in two at each output whose cost a chord understates; None if there is none."""
+        """Cut in two at each output at which a chord is wrong; None if there is none."""
         own_mw = output_mw[:, self.units, None]
         is_inside = (own_mw > self.from_mw + _SOLVER_MW) & (own_mw < self.to_mw - _SOLVER_MW)
-        is_cut = is_inside & (self._coefficients()[2] < 0) & online[:, self.units, None]
+        is_cut = is_inside & ((self._coefficients()[2] < 0) | self.has_chord[:, None]) & online[:, self.units, None]
         if not is_cut.any():
             return None
         which, has_cut = is_cut.argmax(axis=2, keepdims=True), is_cut.any(axis=2, keepdims=True)

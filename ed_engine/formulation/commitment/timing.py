@@ -56,8 +56,20 @@ def settle_timing(problem: Problem, commitment: Commitment) -> Timing:
     )
     wanted = timing.must_be_on | commitment.must_run | ~is_thermal
     if problem.declarations:
-        wanted = wanted | problem.declarations.must_run
+        wanted = wanted | _with_descent(problem, problem.declarations.must_run & may_be_on, shutdown_mw)
     return replace(timing, must_be_on=timing.plan_covering(wanted) & wanted)
+
+
+def _with_descent(problem: Problem, is_declared: Flags, shutdown_mw: Floats) -> Flags:
+    """After a declared minimum, a unit stays on until it can be down at its shut-down limit."""
+    is_on, lowest_mw = is_declared.copy(), np.full(len(shutdown_mw), -np.inf)
+    for t, hours in enumerate(problem.horizon.hours):
+        is_on[t] |= problem.online[t] & (lowest_mw > shutdown_mw + _STATE_ROUNDING_MW)
+        lowest_mw = np.clip(
+            lowest_mw - problem.fleet.ramp_down_mw_per_h * hours, problem.lower_mw[t], problem.upper_mw[t]
+        )
+        lowest_mw[~is_on[t]] = -np.inf
+    return is_on
 
 
 def elapsed_hours(problem: Problem) -> Floats:

@@ -11,6 +11,7 @@ from ed_engine.formulation.commitment.segments import Segments
 from ed_engine.formulation.commitment.switching import add_switches, start_costs
 from ed_engine.formulation.commitment.timing import settle_timing
 from ed_engine.formulation.fixed_plan import FixedPlan
+from ed_engine.formulation.limits import wants_more_square
 from ed_engine.formulation.linear import Linear, later
 from ed_engine.formulation.paths import find_paths, lawful_limits
 from ed_engine.formulation.program import Point
@@ -30,19 +31,20 @@ class ChosenPlan(Units):
         self.limits = SwitchedLimits.of(problem, self._commitment, self.timing)
         self.may_be_on = self.timing.may_be_on
         self._lines = CostLines.under(problem.costs, len(problem.horizon), cost_tolerance)
-        self._segments = Segments.of(problem, self.limits.lower_mw, self.limits.upper_mw)
+        self._segments = Segments.of(problem, self.limits.lower_mw, self.limits.upper_mw, wants_more_square(problem))
+        self._is_plain = ~np.isin(np.arange(len(problem.fleet)), self._segments.units)
 
     def add_to(self, builder: ProgramBuilder) -> None:
         problem, limits, lines, block = self.problem, self.limits, self._lines, self.block
         range_mw = limits.upper_mw - limits.lower_mw
         self._can_move = self.may_be_on & (range_mw > 0)
-        priced_h = problem.horizon.hours[:, None] * problem.is_convex_unit  # the others pay by segment
+        priced_h = problem.horizon.hours[:, None] * self._is_plain  # the others pay by segment
         cost_while_on = lines.at(limits.lower_mw)[0] * priced_h
         self._switches = add_switches(builder, problem, self._commitment, self.timing, cost_while_on, block)
         self._above = builder.add_columns(
             "above", self._can_move, cost=lines.slope[0] * priced_h, upper=range_mw, block=block
         )
-        self._offered = self._above
+        self._offered, self._square = self._above, Linear()
         self.on, self.start = self._switches.on, self._switches.start if problem.commitment else Linear()
         self.output = limits.lower_mw * self.on + self._above
 
@@ -56,22 +58,22 @@ class ChosenPlan(Units):
         return held
 
     def squared(self, builder: ProgramBuilder) -> Linear:
-        """Above the tangents, and below the chord."""
+        """Above the tangents. Where more of it could pay, `close` puts it below a chord."""
         where, lines = self.may_be_on & (self.problem.fleet.fuel_quad != 0), self._lines
-        low_mw, high_mw = self.limits.lower_mw, self.limits.upper_mw
-        square = builder.add_columns(None, where, block=self.block)
+        self._square = square = builder.add_columns(None, where, block=self.block)
         tangent = lines.at_mw * (2.0 * self.output - lines.at_mw * self.on)
         builder.add_rows(None, lines.is_used & where, tangent - square, upper=0)
-        builder.add_rows(None, where, (low_mw + high_mw) * self.output - low_mw * high_mw * self.on - square, lower=0)
         return square
 
     def close(self, builder: ProgramBuilder) -> None:
         problem, limits, switches, above, block = self.problem, self.limits, self._switches, self._above, self.block
         add_caps(builder, limits, switches, above, self._offered)
         add_ramps(builder, limits, switches, above, self._offered, block)
-        is_plain = self.may_be_on & problem.is_convex_unit
+        is_plain = self.may_be_on & self._is_plain
         add_steeper_costs(builder, problem, limits, self._lines, switches, above, is_plain, block)
-        self._segments.add_to(builder, self._lines, self.may_be_on, self.on, self.output, block)
+        chord = self._segments.add_to(builder, self._lines, self.may_be_on, self.on, self.output, block)
+        own = np.s_[:, self._segments.units]
+        builder.add_rows(None, self.may_be_on[own] & self._segments.has_chord, chord - self._square[own], lower=0)
 
     def output_mw(self, values: dict[str, Floats]) -> Floats:
         return self.limits.lower_mw * values.get("on", 0.0) + values.get("above", 0.0)

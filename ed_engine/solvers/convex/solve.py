@@ -6,6 +6,7 @@ from time import monotonic
 import numpy as np
 
 from ed_engine.formulation.fixed_plan import FixedPlan
+from ed_engine.formulation.program import Point
 from ed_engine.formulation.rules import Formulation
 from ed_engine.model import Problem, Solution
 from ed_engine.solvers.convex.dispatch import Dispatch
@@ -38,12 +39,7 @@ def solve_plan(formulation: Formulation, time_limit_s: float) -> Solution:
 
     found = solve_in_rounds(formulation, dispatch, uncoupled, deadline)
     if found and (found.is_optimal or not can_be_repaired):
-        solution = formulation.solution(found.point)
-        return (
-            solution
-            if found.choices_cost is None
-            else replace(solution, lower_bound=solution.objective - found.choices_cost)
-        )
+        return _with_bound(formulation, found.point, found.choices_cost)
 
     # PIQP is given a number of iterations, so it may stop somewhat before the deadline.
     notes = (_OUT_OF_TIME,) if monotonic() > deadline - time_limit_s / 2 else ()
@@ -53,3 +49,13 @@ def solve_plan(formulation: Formulation, time_limit_s: float) -> Solution:
     # Among schedules that are as good, the first comes with the best proof.
     best = next(solution for solution in solutions if solution.objective <= least + problem.settings.gap * abs(least))
     return replace(best, notes=best.notes + notes)
+
+
+def _with_bound(formulation: Formulation, point: Point, choices_cost: float | None) -> Solution:
+    """The duals are the proof, so a bound is stated only where they may fall short."""
+    solution, problem, curvature = formulation.solution(point), formulation.problem, formulation.curvature(point)
+    if curvature is not None and problem.losses.is_fixed:
+        is_concave = curvature + 2 * problem.costs.pieces.cost_quad.min(axis=0) < -1e-12
+        if (is_concave & (problem.upper_mw > problem.lower_mw)).any():
+            return replace(solution, lower_bound=-np.inf)
+    return solution if choices_cost is None else replace(solution, lower_bound=solution.objective - choices_cost)
