@@ -1,11 +1,12 @@
 """Seeded fleets and demand of any size, with ramps that bind every morning and evening."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 
 from ed_engine import audit, solve
-from ed_engine.model import FixedHydro, Fleet, Horizon, Losses, Problem, Solution, State
+from ed_engine.model import FixedHydro, Fleet, Horizon, Losses, Problem, Solution, State, Storage
 
 FIRST_DAY = date(2025, 1, 6)
 LOST_LOAD_COST = 1e5
@@ -62,6 +63,30 @@ def problem_of(fleet: Fleet, demand_mw: np.ndarray) -> Problem:
         losses=Losses(np.zeros(hours)),
         lost_load_cost=LOST_LOAD_COST,
     )
+
+
+def with_stores(plain: Problem, stores: int, seed: int = 0) -> Problem:
+    """Together the stores can move a twentieth of the fleet's capacity, for two to eight hours."""
+    if not stores:
+        return plain
+    rng, thermal = np.random.default_rng(seed), plain.fleet
+    power_mw = rng.uniform(0.5, 1.5, stores) * thermal.p_max_mw.sum() / 20 / stores
+    energy_mwh = power_mw * rng.uniform(2, 8, stores)
+    names = [f"S{number + 1}" for number in range(stores)]
+    fleet = thermal + Fleet.of(names, kind="storage", p_min_mw=-power_mw, p_max_mw=power_mw)
+    problem = problem_of(fleet, plain.demand_mw)
+    storage = Storage(
+        unit=len(thermal) + np.arange(stores),
+        min_mwh=np.zeros(stores),
+        energy_mwh=energy_mwh,
+        end_mwh=energy_mwh / 2,
+        charge_efficiency=rng.uniform(0.85, 0.96, stores),
+        discharge_efficiency=rng.uniform(0.85, 0.96, stores),
+        inflow_mw=np.zeros((len(plain.horizon), stores)),
+        shortfall_cost=1e4,
+    )
+    start = replace(problem.start, stored_mwh=np.append(np.full(len(thermal), np.nan), energy_mwh / 2))
+    return replace(problem, storage=storage, start=start)
 
 
 def proven(problem: Problem) -> Solution:

@@ -4,7 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ed_engine.model import FixedHydro, Fleet, Horizon, Limit, Losses, Problem, ReserveProduct, State
+from ed_engine import audit, solve
+from ed_engine.model import (
+    CostPiece,
+    FixedHydro,
+    Fleet,
+    Horizon,
+    Limit,
+    Losses,
+    Problem,
+    ReserveProduct,
+    State,
+    Storage,
+)
 
 MONDAY_S = 1736121600  # 2025-01-06 00:00 UTC
 
@@ -54,3 +66,34 @@ def water_budget(fleet, unit, energy_mwh):
 def make_limit(weight, *, upper=np.inf, lower=-np.inf, of="output", per="interval", periods=1, violation_cost=1e3):
     sides = (np.full(periods, side, float) for side in (lower, upper))
     return Limit("limit", of, per, np.array(weight, float), *sides, violation_cost)
+
+
+def with_store(problem, power_mw, energy_mwh, initial_mwh, *, efficiency=1.0, inflow_mw=0.0, cost=0.0, **changes):
+    """One more unit, last in the fleet, that charges and discharges at `power_mw`."""
+    count, own = len(problem.horizon), np.ones(1)
+    curve = (CostPiece(-power_mw, 0, 0, 0, 0), CostPiece(0, power_mw, 0, cost, 0)) if cost else ()
+    fleet = problem.fleet + Fleet.of(
+        ["Store"], kind="storage", p_min_mw=-power_mw, p_max_mw=power_mw, cost_curves=[curve]
+    )
+    start = State.initial(fleet, np.append(problem.start.output_mw, np.nan))
+    levels_mwh = 0 * own, energy_mwh * own, initial_mwh * own
+    storage = Storage(
+        np.array([len(fleet) - 1]), *levels_mwh, efficiency * own, own, np.full((count, 1), inflow_mw), 1e3
+    )
+    return replace(
+        problem,
+        fleet=fleet,
+        online=np.column_stack([problem.online, np.ones(count, bool)]),
+        lower_mw=np.column_stack([problem.lower_mw, np.full(count, -power_mw)]),
+        upper_mw=np.column_stack([problem.upper_mw, np.full(count, power_mw)]),
+        start=replace(start, stored_mwh=np.append(np.full(len(fleet) - 1, np.nan), initial_mwh)),
+        storage=replace(storage, **changes),
+    )
+
+
+def proven(problem):
+    solution = solve(problem)
+    proof = audit(problem, solution)
+    assert proof.findings == ()
+    assert proof.gap <= problem.settings.gap
+    return solution

@@ -64,7 +64,7 @@ class FixedPlan(Units):
 
     @cached_property
     def blocks(self) -> Blocks:
-        lower_mw, upper_mw, pieces = self.limits.lower_mw, self.limits.upper_mw, self.problem.costs.pieces
+        lower_mw, upper_mw, pieces = self.limits.lower_mw, self.limits.upper_mw, self.costs.pieces
         edges_mw = np.concatenate([lower_mw[None], np.clip(pieces.from_mw[1:], lower_mw, upper_mw), upper_mw[None]])
         width_mw = np.diff(edges_mw, axis=0)
         first_cost = pieces.cost_linear + 2 * pieces.cost_quad * edges_mw[:-1]

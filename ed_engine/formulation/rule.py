@@ -1,7 +1,8 @@
 """What a rule is, and what it may ask of the units."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -10,7 +11,7 @@ from ed_engine.formulation.builder import ProgramBuilder
 from ed_engine.formulation.linear import ABSENT, Linear
 from ed_engine.formulation.program import Point
 from ed_engine.formulation.ramps import OperatingLimits
-from ed_engine.model import Flags, Floats, Problem
+from ed_engine.model import Costs, Flags, Floats, Problem
 
 EXACT_MW = 1e-9  # closer than this to a limit is on it
 ROUNDING_MW = 2e-7  # a shortfall below this is arithmetic; the audit allows 1e-6
@@ -40,6 +41,16 @@ class Units(ABC):
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.block = np.where(problem.fleet.is_kind("thermal"), np.arange(len(problem.fleet)), ABSENT)
+
+    @cached_property
+    def costs(self) -> Costs:
+        """Without a store's own curve, if that is convex. Its rule charges it, on all that is discharged."""
+        problem, fleet = self.problem, self.problem.fleet
+        is_left = fleet.is_kind("storage") & problem.is_convex_unit
+        if not is_left.any():
+            return problem.costs
+        curves = tuple(() if leaves else curve for leaves, curve in zip(is_left, fleet.cost_curves, strict=True))
+        return Costs.of(replace(fleet, cost_curves=curves), problem.prices)
 
     @abstractmethod
     def add_to(self, builder: ProgramBuilder) -> None:

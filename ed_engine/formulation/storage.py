@@ -47,6 +47,12 @@ def levels_of(problem: Problem, storage: Storage, point: Point) -> Levels:
     return Levels(stored_mwh, spilt_mwh / hours, beyond_mwh.max(axis=0) > ROUNDING_MW)
 
 
+def discharge_cost(problem: Problem, storage: Storage) -> Floats:
+    """Per MWh, by store: the bend in its curve at 0 MW. One that bends down is priced as any such curve is."""
+    slopes = problem.fleet.pieces.cost_linear[:, storage.unit]
+    return np.maximum(slopes[-1] - slopes[0], 0.0)
+
+
 class StorageLevels(Rule):
     can_be_repaired = False
 
@@ -56,8 +62,7 @@ class StorageLevels(Rule):
         storage = self._storage = problem.storage
         self._charge_mw = np.maximum(-problem.lower_mw[:, storage.unit], 0.0)
         self._discharge_mw = problem.upper_mw[:, storage.unit]
-        self._waste = 1 / storage.discharge_efficiency - storage.charge_efficiency  # per MW that goes both ways
-        self._has_choice = (self._charge_mw > 0) & (self._waste > 0)
+        self._has_choice = (self._charge_mw > 0) & (storage.charge_efficiency * storage.discharge_efficiency < 1)
         self._is_chosen = np.zeros(self._has_choice.shape, bool)
         self._charges = np.zeros(self._has_choice.shape, bool)  # where a convex program has chosen
         self._rounds = 0
@@ -65,14 +70,14 @@ class StorageLevels(Rule):
     def add_to(self, builder: ProgramBuilder) -> None:
         storage, hours, start_mwh = self._storage, self.problem.horizon.hours[:, None], self.problem.start.stored_mwh
         assert start_mwh is not None
-        output, always = self.units.output[:, storage.unit], np.ones(self._has_choice.shape, bool)
-        charge = self._add_charge(builder, output)
+        always = np.ones(self._has_choice.shape, bool)
+        charge, discharge = self._add_flows(builder)
         stored = builder.add_columns("stored", always, lower=storage.min_mwh, upper=storage.energy_mwh)
         spill = builder.add_columns("spill", storage.inflow_mw > 0, upper=storage.inflow_mw)
 
         given_mwh = hours * storage.inflow_mw
         given_mwh[0] += start_mwh[storage.unit]
-        drawn = 1 / storage.discharge_efficiency * output + self._waste * charge + spill
+        drawn = 1 / storage.discharge_efficiency * discharge - storage.charge_efficiency * charge + spill
         level = stored - stored.earlier() + hours * drawn
         builder.add_rows("level", always, level, lower=given_mwh, upper=given_mwh, is_priced=True)
 
@@ -80,16 +85,23 @@ class StorageLevels(Rule):
         short = builder.add_penalty("end short", can_miss, storage.shortfall_cost, 1.0)
         builder.add_rows("end level", can_miss, stored[-1] + short, lower=storage.end_mwh)
 
-    def _add_charge(self, builder: ProgramBuilder, output: Linear) -> Linear:
+    def _add_flows(self, builder: ProgramBuilder) -> tuple[Linear, Linear]:
+        """Charge and discharge. A convex program keeps the directions that it chose; the other has binaries."""
+        problem, own = self.problem, self._storage.unit
         is_fixed = self._is_chosen & (not self.units.is_mixed_integer)
-        charge = builder.add_columns("charge", self._has_choice & ~(is_fixed & ~self._charges), upper=self._charge_mw)
-        most_mw = np.where(is_fixed & self._charges, 0.0, self._discharge_mw)
-        builder.add_rows("discharge", self._has_choice, output + charge, lower=0.0, upper=most_mw)
-        if (is_open := self._is_chosen & ~is_fixed).any():
-            charges = builder.add_columns("charges", is_open, upper=1.0, is_integer=True)
-            builder.add_rows(None, is_open, charge - self._charge_mw * charges, upper=0.0)
-            builder.add_rows(None, is_open, output + charge + self._discharge_mw * charges, upper=self._discharge_mw)
-        return charge
+        can_charge = (self._charge_mw > 0) & ~(is_fixed & ~self._charges)
+        can_discharge = (self._discharge_mw > 0) & ~(is_fixed & self._charges)
+        cost = discharge_cost(problem, self._storage) * problem.horizon.hours[:, None]
+        charge = builder.add_columns("charge", can_charge, upper=self._charge_mw)
+        discharge = builder.add_columns("discharge", can_discharge, cost=cost, upper=self._discharge_mw)
+        net = self.units.output[:, own] + charge - discharge
+        builder.add_rows("net output", self._charge_mw + self._discharge_mw > 0, net, lower=0.0, upper=0.0)
+
+        is_open = self._is_chosen & ~is_fixed
+        charges = builder.add_columns("charges", is_open, upper=1.0, is_integer=True)
+        builder.add_rows(None, is_open, charge - self._charge_mw * charges, upper=0.0)
+        builder.add_rows(None, is_open, discharge + self._discharge_mw * charges, upper=self._discharge_mw)
+        return charge, discharge
 
     def tighten(self, point: Point) -> bool:
         return "stored" not in point.values

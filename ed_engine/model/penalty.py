@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ed_engine.model.arrays import Floats
+from ed_engine.model.commitment import Commitment
 from ed_engine.model.fleet import Fleet
-from ed_engine.model.options import Commitment
 from ed_engine.model.prices import Costs, Prices
 from ed_engine.model.problem import Problem
 

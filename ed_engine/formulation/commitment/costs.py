@@ -64,6 +64,7 @@ class CostLines:
 def add_steeper_costs(
     builder: ProgramBuilder,
     problem: Problem,
+    costs: Costs,
     limits: SwitchedLimits,
     lines: CostLines,
     switches: Switches,
@@ -77,7 +78,7 @@ def add_steeper_costs(
 
     def clearance(cap_mw: Floats) -> Floats:
         """How far the true cost stays above each line, for outputs up to a cap."""
-        return np.where(cap_mw < lines.at_mw, np.maximum(problem.costs.per_h(cap_mw) - lines.at(cap_mw), 0), 0)[1:]
+        return np.where(cap_mw < lines.at_mw, np.maximum(costs.per_h(cap_mw) - lines.at(cap_mw), 0), 0)[1:]
 
     at_minimum = lines.at(limits.lower_mw)
     on_starting, on_stopping = clearance(limits.start_mw), clearance(limits.stop_mw)

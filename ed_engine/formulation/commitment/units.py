@@ -30,7 +30,7 @@ class ChosenPlan(Units):
         self.timing = settle_timing(problem, self._commitment)
         self.limits = SwitchedLimits.of(problem, self._commitment, self.timing)
         self.may_be_on = self.timing.may_be_on
-        self._lines = CostLines.under(problem.costs, len(problem.horizon), cost_tolerance)
+        self._lines = CostLines.under(self.costs, len(problem.horizon), cost_tolerance)
         self._segments = Segments.of(problem, self.limits.lower_mw, self.limits.upper_mw, wants_more_square(problem))
         self._is_plain = ~np.isin(np.arange(len(problem.fleet)), self._segments.units)
 
@@ -70,7 +70,7 @@ class ChosenPlan(Units):
         add_caps(builder, limits, switches, above, self._offered)
         add_ramps(builder, limits, switches, above, self._offered, block)
         is_plain = self.may_be_on & self._is_plain
-        add_steeper_costs(builder, problem, limits, self._lines, switches, above, is_plain, block)
+        add_steeper_costs(builder, problem, self.costs, limits, self._lines, switches, above, is_plain, block)
         chord = self._segments.add_to(builder, self._lines, self.may_be_on, self.on, self.output, block)
         own = np.s_[:, self._segments.units]
         builder.add_rows(None, self.may_be_on[own] & self._segments.has_chord, chord - self._square[own], lower=0)
@@ -80,7 +80,7 @@ class ChosenPlan(Units):
 
     def refine(self, output_mw: Floats, online: Flags) -> bool:
         """Make the costs exact at these outputs. False if they are already."""
-        lines = self._lines.refined(self.problem.costs, output_mw, online)
+        lines = self._lines.refined(self.costs, output_mw, online)
         segments = self._segments.refined(output_mw, online)
         self._lines, self._segments = lines or self._lines, segments or self._segments
         return bool(lines or segments)

@@ -14,8 +14,8 @@ from ed_engine.solvers.convex.structured.stores import CHARGE, DISCHARGE, LEVEL,
 from ed_engine.solvers.convex.structured.windows import estimate_by_windows
 
 _FEW_UNITS = 20  # up to here PIQP is the quickest, at any length of horizon
-_COLUMNS = {"filled", "unserved", "surplus", "stored", "charge", "spill", "end short"}
-_ROWS = {"balance", "ramp", "level", "discharge", "end level"}
+_COLUMNS = {"filled", "unserved", "surplus", "stored", "charge", "discharge", "spill", "end short"}
+_ROWS = {"balance", "ramp", "level", "net output", "end level"}
 
 
 def estimate_by_structure(
@@ -28,7 +28,7 @@ def estimate_by_structure(
     if formulation.has_chosen or units.curvature is not None or not _has_structure(program, units.blocks, is_chain):
         return None
     dispatch, soften = Dispatch.of(units), formulation.soften
-    chains = dispatch if len(dispatch.blocks.width_mw) == 1 and not storage else _of_units(dispatch, is_chain)
+    chains = _of_units(dispatch, is_chain) if storage else dispatch
     chains = replace(chains, lost_load_cost=soften(chains.lost_load_cost), surplus_cost=soften(chains.surplus_cost))
     stores = Stores.of(units, storage, cost_scale) if storage else None
     found = estimate_by_windows(chains, stores, cost_scale, deadline)
@@ -42,12 +42,12 @@ def estimate_by_structure(
     if storage and stores:
         z, value = found.stores.swapaxes(0, 1), found.stored_value
         above_mw[:, storage.unit] = z[DISCHARGE] - z[CHARGE] - dispatch.limits.lower_mw[:, storage.unit]
-        values |= {"stored": z[LEVEL] + storage.min_mwh, "charge": z[CHARGE]}
+        values |= {"stored": z[LEVEL] + storage.min_mwh, "charge": z[CHARGE], "discharge": z[DISCHARGE]}
         values |= {"spill": z[SPILL]} if len(z) > SPILL else {}
-        loss_on_discharge = (stores.cost - stores.earned(-found.balance_dual, value.T))[DISCHARGE].T
-        duals |= {"level": value, "discharge": -loss_on_discharge.clip(0.0), "end level": -value[-1].clip(0.0)}
-    width_mw = dispatch.blocks.width_mw
-    values["filled"] = np.clip(above_mw - (width_mw.cumsum(axis=0) - width_mw), 0.0, width_mw)
+        # The store's own output is left between its limits, so that only its flows are held at theirs.
+        net_dual = -found.balance_dual[:, None] + stores.cost[CHARGE].T
+        duals |= {"level": value, "net output": net_dual, "end level": -value[-1].clip(0.0)}
+    values["filled"] = above_mw[None]
     return program.iterate(values, duals)
 
 
@@ -55,7 +55,7 @@ def _has_structure(program: Program, blocks: Blocks, is_chain: Flags) -> bool:
     return (
         is_chain.sum() > _FEW_UNITS
         and blocks.width_mw.shape[1] > 1
-        and not blocks.width_mw[1:, :, is_chain].any()
+        and len(blocks.width_mw) == 1
         and {"filled", "unserved", "surplus"} <= set(program.columns) <= _COLUMNS
         and set(program.rows) <= _ROWS
         and program.columns["unserved"].shape == blocks.width_mw.shape[1:2]
@@ -67,6 +67,6 @@ def _of_units(dispatch: Dispatch, kept: Flags) -> Dispatch:
     return replace(
         dispatch,
         limits=OperatingLimits(*(table[:, kept] for table in vars(dispatch.limits).values())),
-        blocks=Blocks(*(table[:1, :, kept] for table in dispatch.blocks)),
+        blocks=Blocks(*(table[..., kept] for table in dispatch.blocks)),
         delivered=dispatch.delivered[:, kept],
     )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ed_engine.formulation.fixed_plan import FixedPlan
+from ed_engine.formulation.storage import discharge_cost
 from ed_engine.model import Floats, Storage
 from ed_engine.solvers.convex.structured.chains import Chains
 
@@ -31,15 +32,15 @@ class Stores:
     def of(cls, units: FixedPlan, storage: Storage, cost_scale: float) -> "Stores":
         problem, own = units.problem, storage.unit
         assert problem.start.stored_mwh is not None
-        hours, first_cost = problem.horizon.hours, units.blocks.first_cost[:, :, own] / cost_scale
+        hours, first_cost = problem.horizon.hours, units.blocks.first_cost[0][:, own]
         size_mwh = np.broadcast_to(storage.energy_mwh - storage.min_mwh, storage.inflow_mw.shape)
         width = [size_mwh, problem.upper_mw[:, own], -problem.lower_mw[:, own], storage.inflow_mw]
-        cost = [0 * size_mwh, first_cost[-1], -first_cost[0], 0 * size_mwh]
+        cost = [0 * size_mwh, first_cost + discharge_cost(problem, storage), -first_cost, 0 * size_mwh]
         drawn = np.array([0 * own, 1 / storage.discharge_efficiency, -storage.charge_efficiency, 1 + 0 * own])
         kinds = slice(4 if storage.inflow_mw.any() else 3)
         return cls(
             width=np.array(width[kinds]).swapaxes(1, 2).copy(),
-            cost=np.array(cost[kinds]).swapaxes(1, 2) * hours,
+            cost=np.array(cost[kinds]).swapaxes(1, 2) * hours / cost_scale,
             drawn=drawn[kinds, :, None] * hours,
             inflow_mwh=storage.inflow_mw.T * hours,
             start_mwh=problem.start.stored_mwh[own] - storage.min_mwh,
