@@ -92,7 +92,7 @@ def _write(store: Store, report: Report, other_name: str = "", plotly_file: str 
     """A comparison, or the days as issued, leaves the plain report of those days alone."""
     stem = report.span.replace(" to ", "_").replace(" as issued", "_issued")
     if other_name:
-        stem += "_against_" + re.sub(r"\W+", "_", other_name)[-_LONGEST_NAME:]
+        stem += "_against_" + re.sub(r"\W+", "_", other_name.removesuffix(".csv"))[-_LONGEST_NAME:]
     document = Document(report)
     files = {f"{stem}.html": document.page(plotly_file), f"{stem}.xlsx": document.workbook()}
     write_files(store.reports, files)

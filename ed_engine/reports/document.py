@@ -57,7 +57,11 @@ class Document:
 
     def workbook(self) -> bytes:
         sheets = {"Summary": self.headline.summary()}
-        notes = [("Attention", text) for notice in self.notices for text in (notice.text, *notice.details)]
+        notes = [
+            ("Attention" if each.tone else "Of note", text)
+            for each in self.notices
+            for text in (each.text, *each.details)
+        ]
         for section in self.report.sections:
             sheets |= section.sheets()
             notes += section.notes()

@@ -77,6 +77,15 @@ class Panel:
             whole[at, places] = reduce(day)
         return whole
 
+    def at(self, column: str, intervals: Ints, names: Sequence[str]) -> Floats:
+        """One value for each interval and name given, which must be in the table then."""
+        values, chosen = np.full(len(intervals), np.nan), np.array(names, object)
+        for at, day, _ in self._days:
+            if len(own := np.flatnonzero((intervals >= self._edges[at]) & (intervals < self._edges[at + 1]))):
+                place_of = {name: place for place, name in enumerate(day.names)}
+                values[own] = day[column][intervals[own] - self._edges[at], [place_of[name] for name in chosen[own]]]
+        return values
+
     def sum_across(self, column: str) -> Floats:
         return self.across(lambda day: np.nansum(day[column], axis=1))
 

@@ -35,6 +35,7 @@ Sheets = Mapping[str, Table]
 class Section:
     title: str = ""  # of its part of the page
     if_unused: str = ""  # an assumption, where the section does not apply
+    says: str = ""  # a pattern of the runs' remarks that it gives in its own words
     binding: tuple[BindingClass, ...] = ()  # how a plant that its rule holds is drawn
     causes: tuple[tuple[str, str], ...] = ()  # stored causes of a shortfall, with the words after "because"
     powers: tuple[tuple[str, str], ...] = ()  # columns of the intervals table, with their names among the totals

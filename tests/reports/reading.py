@@ -6,6 +6,7 @@ import re
 from functools import cached_property
 
 import openpyxl
+import pandas as pd
 
 from ed_engine import load_case
 from ed_engine.pipeline.backfill.walk import backfill
@@ -46,12 +47,27 @@ class Written:
         headings, *rows = self.book[name].values
         return {row[0]: dict(zip(headings, row, strict=True)) for row in rows}
 
+    def rows(self, name):
+        """Without the headings, and with numbers rounded."""
+        rows = list(self.book[name].values)[1:]
+        return [tuple(round(cell, 3) if isinstance(cell, float) else cell for cell in row) for row in rows]
+
+    @property
+    def titles(self):
+        return [html.unescape(title) for title in re.findall(r"<h2[^>]*>(.*?)</h2>", self.markup)]
+
     def column(self, name, heading):
         return [row[heading] for key, row in self.sheet(name).items() if key != "Total"]
 
     @property
     def summary(self):
         return {figure: row["Value"] for figure, row in self.sheet("Summary").items()}
+
+
+def series(hours=8, **columns):
+    """A table with a row for each interval from day 1."""
+    starts = pd.date_range(day(1), periods=len(next(iter(columns.values()))), freq=f"{hours}h", name="start")
+    return pd.DataFrame(columns, starts).to_csv()
 
 
 def store_beside(case_file):

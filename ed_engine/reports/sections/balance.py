@@ -9,6 +9,7 @@ from ed_engine.reports.words import amount
 
 
 class Balance(Section):
+    says = r"^[\d :+-]+: \S+ MW (unserved|surplus)\."
     powers = (("pumping_cut_mw", "Pumping cut"),)
     causes = (
         ("capacity", "demand and losses lie above the capacity available"),

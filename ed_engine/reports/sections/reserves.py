@@ -31,6 +31,7 @@ class Product(NamedTuple):
 
 class Reserves(Section):
     title = "Reserve"
+    says = r"^[\d :+-]+: reserve is \S+ MW short"
     binding = (BindingClass("Holding reserve", ("reserve",), "#3fa7a0", "R"),)
     causes = (("reserve", "capacity is held back as reserve"),)
 

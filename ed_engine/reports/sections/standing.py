@@ -11,10 +11,10 @@ from ed_engine.reports.section import MOST_DETAILS, Notices, Section, Text
 from ed_engine.reports.words import counted, day_spans, gap_text, listed, money
 from ed_engine.store import RunRecord
 
-_SAID_ELSEWHERE = re.compile(r"[\d :+-]+: (\S+ MW (unserved|surplus)\.|\w+ is \S+ MW short)|Demand is a forecast")
-
 
 class Standing(Section):
+    says = "^Demand is a forecast"
+
     def notices(self) -> Notices:
         yield from _absent_days(self.ledger, self.report.standings)
         yield from _stale_days(self.ledger, self.report.standings)
@@ -34,9 +34,10 @@ class Standing(Section):
     def _remarks(self) -> dict[str, list[date]]:
         """What the runs recorded, with the days that did, but for what the report says in its own words."""
         remarks: dict[str, list[date]] = {}
+        said = re.compile("|".join(section.says for section in self.report.sections if section.says))
         for day, record in zip(self.ledger.days, self.ledger.records, strict=True):
             for finding in record.remarks if record.format_version > 1 else record.findings:
-                if not _SAID_ELSEWHERE.match(finding):
+                if not said.search(finding):
                     remarks.setdefault(finding, []).append(day)
         return remarks
 

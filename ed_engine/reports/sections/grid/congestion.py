@@ -81,12 +81,14 @@ class Congestion(Section):
     @cached_property
     def _out_of_merit(self) -> Table:
         rows = self.ledger.rows("schedule", "congested_line", "unit", "bus", "output_mw", "cost")
-        rows["energy_mwh"] = rows["output_mw"] * rows["hours"]
-        totals = rows.groupby(["unit", "bus", "congested_line"])[["hours", "energy_mwh", "cost"]].sum()
-        formats = {"Plant": "", "Bus": "", "Because of": "", "Time (h)": MW, "Energy then (MWh)": MW}
+        at = rows["interval"].to_numpy()
+        is_dearer = self.ledger.panel("buses", "bus").at("price", at, rows["bus"].tolist()) > self.ledger["price"][at]
+        rows = rows.assign(energy_mwh=rows["output_mw"] * rows["hours"], runs=np.where(is_dearer, "more", "less"))
+        totals = rows.groupby(["unit", "bus", "runs", "congested_line"])[["hours", "energy_mwh", "cost"]].sum()
+        formats = {"Plant": "", "Bus": "", "Runs": "", "Because of": "", "Time (h)": MW, "Energy then (MWh)": MW}
         formats[heading("Cost then", self.ledger.currency)] = MONEY
         by_time = totals.sort_values(["hours", "cost"], ascending=False).reset_index().to_numpy().tolist()
-        caption = "The line named is the one that most moves the price at the plant's bus."
+        caption = "More or less than it would at the system's price. The line is the one that most moves its own price."
         return Table.of_rows("Plants out of merit order", formats, by_time, caption)
 
 

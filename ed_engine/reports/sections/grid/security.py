@@ -1,5 +1,6 @@
 """N-1 security: the lines that one outage would overload, and the outage behind each."""
 
+import re
 from dataclasses import replace
 from functools import cached_property
 
@@ -13,6 +14,8 @@ from ed_engine.reports.words import counted
 
 
 class Security(Section):
+    says = "^N-1 passed over"
+
     def applies(self) -> bool:
         return any("lines" in run.parquet for run in self.ledger.runs)
 
@@ -34,8 +37,8 @@ class Security(Section):
         return {"Overloads": self._table}
 
     def assumptions(self) -> list[str]:
-        count = max(record.outages_passed_over for record in self.ledger.records)
-        return [f"N-1 security passes over {counted(count, 'line')} whose loss would split the grid."] * bool(count)
+        remarks = (text for record in self.ledger.records for text in record.remarks if re.match(self.says, text))
+        return list(dict.fromkeys(remarks))[:MOST_DETAILS]
 
     @cached_property
     def _rows(self) -> pd.DataFrame:
