@@ -9,7 +9,7 @@ import numpy as np
 
 from ed_engine.audit import Finding
 from ed_engine.audit.findings import TOLERANCE_MW
-from ed_engine.model import Flags, Floats, InputError, Problem
+from ed_engine.model import Flags, Floats, Horizon, InputError
 from ed_engine.reports.ledger import Ledger
 from ed_engine.reports.words import span
 
@@ -18,7 +18,11 @@ class OtherStretch(Protocol):
     """An unbroken stretch of the other schedule, priced on the case's curves."""
 
     @property
-    def problem(self) -> Problem: ...
+    def horizon(self) -> Horizon: ...
+    @property
+    def names(self) -> Sequence[str]: ...
+    @property
+    def demand_mw(self) -> Floats: ...
     @property
     def output_mw(self) -> Floats: ...
     @property
@@ -66,7 +70,7 @@ class Saving:
         ours, theirs = Side(), Side()
         findings = []
         for stretch in stretches:
-            own, other = _common_time(ledger, stretch.problem)
+            own, other = _common_time(ledger, stretch.horizon)
             is_compared |= own
             _add_stretch(theirs, stretch, other)
             findings += _findings_within(stretch, other)
@@ -87,10 +91,10 @@ class Saving:
         return self.theirs.cost - self.ours.cost
 
 
-def _common_time(ledger: Ledger, other: Problem) -> tuple[Flags, Flags]:
+def _common_time(ledger: Ledger, other: Horizon) -> tuple[Flags, Flags]:
     """The intervals of each that lie between two shared edges with none of ours missing. Their lengths may differ."""
-    shared_s = np.intersect1d(np.union1d(ledger.start_s, ledger.end_s), other.horizon.edges_s)
-    our_span, their_span = (shared_s.searchsorted(at_s, "right") for at_s in (ledger.start_s, other.horizon.start_s))
+    shared_s = np.intersect1d(np.union1d(ledger.start_s, ledger.end_s), other.edges_s)
+    our_span, their_span = (shared_s.searchsorted(at_s, "right") for at_s in (ledger.start_s, other.start_s))
     covered_s = np.bincount(our_span, ledger.end_s - ledger.start_s, len(shared_s) + 1)
     is_whole = np.zeros(len(covered_s), bool)
     is_whole[1:-1] = covered_s[1:-1] == np.diff(shared_s)
@@ -98,17 +102,16 @@ def _common_time(ledger: Ledger, other: Problem) -> tuple[Flags, Flags]:
 
 
 def _add_stretch(side: Side, stretch: OtherStretch, chosen: Flags) -> None:
-    problem, hydro = stretch.problem, stretch.problem.hydro
-    output_mw = np.hstack([stretch.output_mw, hydro.output_mw])[chosen]
-    demand_mw, loss_mw = problem.demand_mw[chosen], stretch.loss_mw[chosen]
+    output_mw = stretch.output_mw[chosen]
+    demand_mw, loss_mw = stretch.demand_mw[chosen], stretch.loss_mw[chosen]
     over_mw = output_mw.sum(axis=1) - demand_mw - loss_mw
     over_mw[np.abs(over_mw) <= TOLERANCE_MW] = 0.0
     side.add(
-        problem.horizon.day[chosen],
-        problem.horizon.hours[chosen],
-        problem.fleet.names + hydro.names,
+        stretch.horizon.day[chosen],
+        stretch.horizon.hours[chosen],
+        stretch.names,
         output_mw,
-        np.pad(stretch.cost[chosen], ((0, 0), (0, len(hydro.names)))),
+        stretch.cost[chosen],
         demand=demand_mw,
         loss=loss_mw,
         unserved=np.maximum(-over_mw, 0.0),
@@ -117,6 +120,6 @@ def _add_stretch(side: Side, stretch: OtherStretch, chosen: Flags) -> None:
 
 
 def _findings_within(stretch: OtherStretch, chosen: Flags) -> list[Finding]:
-    horizon = stretch.problem.horizon
+    horizon = stretch.horizon
     times = {None, *map(horizon.label, np.flatnonzero(chosen).tolist()), *map(str, np.unique(horizon.day[chosen]))}
     return [finding for finding in stretch.findings if finding.when in times]

@@ -21,10 +21,9 @@ file = "sun.csv"
 buses = { Sun = "<i>East" }
 [reserve]
 mw = 5
-[water.plants.Dam]
-p_max_mw = 9
-energy_mwh = 50
-bus = "West"
+[water]
+buses = { Dam = "West" }
+plants.Dam = { p_max_mw = 9, energy_mwh = 50 }
 [limits."<i>cap"]
 of = "output"
 units = ["2024"]
@@ -36,9 +35,9 @@ file = "storage.csv"
 lines = "lines.csv"
 """
 TICKS = "[...document.querySelector('.chart').querySelectorAll('.xtick text')].map(each => each.textContent)"
-LEGENDS_OVER_CHARTS = """[...document.querySelectorAll('figure')].filter(figure => figure.querySelector('svg .legend') ||
-    figure.querySelector('.legend').getBoundingClientRect().bottom > figure.querySelector('.chart').getBoundingClientRect().top + 1
-    ).length"""
+LEGENDS_OVER_CHARTS = """[...document.querySelectorAll('figure')].filter(figure => {
+    const [legend, chart] = ['.legend', '.chart'].map(part => figure.querySelector(part).getBoundingClientRect());
+    return figure.querySelector('svg .legend') || legend.bottom > chart.top + 1}).length"""
 SHAPES_IN_EACH_CHART = """[...document.querySelectorAll('.chart')].map(
     chart => chart.querySelectorAll('.point path, .js-line, .hm image').length)"""
 
