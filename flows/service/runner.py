@@ -55,7 +55,7 @@ def _serve_until_stopped(watch: Watch, every_s: float) -> None:
         # Pausing on shutdown would delete the runs that a stop makes late. One run at a time keeps them in order.
         runner = Runner(pause_on_shutdown=False, limit=1)
         try:
-            ids = _deploy(runner, watch)
+            ids = deploy(runner, watch)
             said = ""
             _run(runner)
         except Exception as error:
@@ -70,7 +70,7 @@ def _serve_until_stopped(watch: Watch, every_s: float) -> None:
         time.sleep(every_s)
 
 
-def _deploy(runner: Runner, watch: Watch) -> list[UUID]:
+def deploy(runner: Runner, watch: Watch) -> list[UUID]:
     settings = watch.settings
     with impatient_client() as client:
         check_api()

@@ -95,7 +95,7 @@ class Watch:
             "expected_start_time": {"after_": due.astimezone(UTC), "before_": due.astimezone(UTC) + _CLOCK_CHANGE},
         }
         runs = client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(wanted))
-        return [run for run in runs if run.auto_scheduled or _MAKE_UP in run.tags]
+        return [run for run in runs if {"auto-scheduled", _MAKE_UP} & set(run.tags)]
 
     def _is_owed(self, due: datetime, *, was_planned: bool = False) -> bool:
         """A service that has never run owes nothing for the night before it began."""
