@@ -1,4 +1,4 @@
-"""A summary as Markdown, for Prefect's UI."""
+"""A summary as Markdown for Prefect's UI, and as the text of a notification."""
 
 import re
 
@@ -10,12 +10,17 @@ def as_markdown(summary: Summary) -> str:
         f"### {as_text(summary.title)}",
         *map(as_text, summary.totals),
         *(f"- **Warning:** {as_text(sentence)}" for sentence in summary.attention),
+        *(f"- {as_text(sentence)}" for sentence in summary.notes),
         *(f"- {as_text(f'{label}: {path}')}" for label, path in summary.files),
         _table(Table(summary.title, summary.headings, summary.rows)),
     ]
-    for table in (*summary.more_tables, *summary.details):
+    for table in summary.details:
         parts += [f"#### {as_text(table.title)}", _table(table)]
     return "\n\n".join(parts)
+
+
+def as_message(summary: Summary) -> str:
+    return "\n".join([*summary.attention, *summary.totals, *(f"{label}: {path}" for label, path in summary.files)])
 
 
 def as_text(text: str) -> str:

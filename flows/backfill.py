@@ -1,7 +1,5 @@
 """The backfill flow. A task is a block of days, so Prefect's overhead does not swamp a year."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
@@ -10,23 +8,17 @@ from prefect.cache_policies import NO_CACHE
 
 from ed_engine.inputs.case.loaded import load_case
 from ed_engine.pipeline.backfill import walk as steps
-from ed_engine.pipeline.backfill.block import Drafts, Order, draft_block
-from ed_engine.pipeline.backfill.cluster import CONNECT_S, DaskWorkers, connected
 from ed_engine.pipeline.backfill.progress import logged_days, logged_progress
 from ed_engine.pipeline.backfill.workers import start_workers
 from ed_engine.pipeline.status import store_of
 from ed_engine.pipeline.summary import summarise_backfill
+from flows.cluster import dask_tasks
 from flows.outcome import FLOW_OPTIONS, finish
 
 
 @task(name="dispatch and publish", task_run_name="publish {block}", cache_policy=NO_CACHE, persist_result=False)
-def settle(walk: steps.Walk, block: steps.Block) -> None:
+def settle(walk: steps.Walk, block: steps.DayRange) -> None:
     walk.settle(block)
-
-
-@task(name="draft", cache_policy=NO_CACHE, persist_result=False)
-def draft(orders: list[Order]) -> Drafts:
-    return draft_block(orders)
 
 
 @flow(name="backfill", **FLOW_OPTIONS)
@@ -49,11 +41,12 @@ def backfill(
         store: The folder of the store. By default out/ beside the case file.
         workers: How many processes solve side by side.
         dask: The address of a Dask scheduler to solve on instead.
-        force: Write a new revision of every day.
+        force: Write a new revision of every day, even one that was issued.
         method: By default the case's.
     """
     case = load_case(case_file).with_method(method)
-    with start_workers(workers, dask, _dask_tasks) as team:
+    steps.check_backfill(case, start, end)
+    with start_workers(workers, dask, dask_tasks) as team:
         result = steps.backfill(
             case,
             store_of(case, store),
@@ -64,17 +57,6 @@ def backfill(
             settle=settle,
             on_day=logged_days(start, end),
             progress=logged_progress(),
+            is_checked=True,
         )
-    is_short = any(day.short for day in result.days)
-    return finish(result, summarise_backfill(result), is_short=is_short, case_file=case.path)
-
-
-@contextmanager
-def _dask_tasks(address: str) -> Iterator[DaskWorkers]:
-    def connect() -> Any:
-        from prefect_dask import DaskTaskRunner
-
-        return DaskTaskRunner(address=address, client_kwargs={"timeout": CONNECT_S})
-
-    with connected(address, connect) as runner:
-        yield DaskWorkers(runner.client, lambda orders: runner.submit(draft, {"orders": orders}))
+    return finish(result, summarise_backfill(result), case_file=case.path)

@@ -1,18 +1,19 @@
 """The nightly flow."""
 
-from datetime import date
+from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
 from prefect import flow
 from prefect.runtime import flow_run
+from prefect.states import Completed
 
 from ed_engine.inputs.case_file import find_case_file, read_settings
 from ed_engine.pipeline.backfill.progress import logged_progress
 from ed_engine.pipeline.day import DayAhead
 from ed_engine.pipeline.status import day_ahead_of
-from ed_engine.pipeline.summary import summarise_day
-from flows.outcome import FLOW_OPTIONS, finish
+from ed_engine.store import Store
+from flows.outcome import FLOW_OPTIONS, finish_day
 from flows.steps import TASKS
 
 
@@ -25,6 +26,7 @@ def day_ahead(
     force: bool = False,
     report: bool = True,
     method: str | None = None,
+    metered: str | None = None,
 ) -> Any:
     """Dispatch one day, audit it, and publish it.
 
@@ -36,10 +38,16 @@ def day_ahead(
         force: Write a new revision even if the day is current.
         report: End with the day's report.
         method: By default the case's.
+        metered: The path of a table of readings to start from, with unit and output_mw.
     """
     path = find_case_file(case_file)
-    day = day or day_ahead_of(flow_run.scheduled_start_time, read_settings(path).timezone)
+    if day is None:
+        timezone = read_settings(path).timezone
+        day = day_ahead_of(flow_run.scheduled_start_time, timezone)
+        has_begun = day < day_ahead_of(datetime.now(UTC), timezone)
+        # It may have been issued while Prefect was down, and redispatched since.
+        if has_begun and not force and Store.beside(path, store).issues(day):
+            return Completed(name="Skipped", message=f"This run is late: {day} is already issued, and has begun.")
     job = DayAhead(path, Path(store) if store else None, TASKS, logged_progress(), method)
-    result = job.run(day, unattended=unattended, force=force, report=report)
-    is_short = any(record.is_short for record in (*result.filled_in, result.run.record))
-    return finish(result, summarise_day(result), is_short=is_short, case_file=path)
+    readings = Path(metered) if metered else None
+    return finish_day(job.run(day, unattended=unattended, force=force, report=report, metered=readings))

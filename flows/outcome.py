@@ -4,6 +4,7 @@ import logging
 from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +16,11 @@ from prefect.states import Completed
 
 from ed_engine.inputs.case_file import find_case_file, read_settings
 from ed_engine.model import DispatchError
+from ed_engine.pipeline.moments import moment_of
 from ed_engine.pipeline.status import day_ahead_of
-from ed_engine.pipeline.summary import Summary
-from flows.artifact import as_markdown, as_text
+from ed_engine.pipeline.steps import DayResult
+from ed_engine.pipeline.summary import Summary, set_point_table, summarise_day
+from flows.artifact import as_markdown, as_message, as_text
 from flows.notify import notify, prepare_to_notify
 from flows.server.client import fault_of, impatient_client
 
@@ -35,42 +38,43 @@ class Attempt:
 ATTEMPT: ContextVar[Attempt] = ContextVar("attempt")
 
 
-def finish(result: object, summary: Summary, *, is_short: bool = False, case_file: Path) -> State[Any]:
-    """A published shortfall is no failure, but it gets a state of its own, and someone is told."""
+def finish_day(result: DayResult) -> State[Any]:
+    summary = summarise_day(result)._replace(details=(set_point_table(result.run),))
+    return finish(result, summary, case_file=result.case.path)
+
+
+def finish(result: object, summary: Summary, *, case_file: Path) -> State[Any]:
+    """A published shortfall or warning is no failure, but it gets a state of its own, and someone is told."""
     ATTEMPT.get(Attempt()).results.append(result)
-    name = state_name(summary._replace(is_short=is_short or summary.is_short))
+    name = "Shortfall" if summary.is_short else "NeedsAttention" if summary.needs_attention else "Completed"
     log.info(f"Prefect flow {flow_run.flow_name}, run {flow_run.name}: {name}")
+    summary = summary._replace(files=tuple((label, path.absolute()) for label, path in summary.files))
+    unsent = []
     with impatient_client():
-        unsent = [] if name == "Completed" else [notify(case_file, f"{name}: {summary.title}", message_of(summary))]
-        faults = [*filter(None, unsent)]
+        if name != "Completed" and (fault := notify(case_file, f"{name}: {summary.title}", as_message(summary))):
+            unsent.append(fault)
         try:
-            markdown = as_markdown(summary._replace(attention=[*faults, *summary.attention]))
+            markdown = as_markdown(summary._replace(attention=[*unsent, *summary.attention]))
             create_markdown_artifact(markdown, key=f"{flow_run.flow_name}-summary", description=as_text(summary.title))
         except Exception as error:
-            log.info(f"The run's summary is not in Prefect. {fault_of(error)}")
-    if name == "Completed":
-        return Completed(message=" ".join(summary.totals), data=result)
-    return Completed(name=name, message=" ".join([*summary.attention[:1], *faults]), data=result)
-
-
-def state_name(summary: Summary) -> str:
-    return "Shortfall" if summary.is_short else "NeedsAttention" if summary.needs_attention else "Completed"
-
-
-def message_of(summary: Summary) -> str:
-    return "\n".join([*summary.attention, *summary.totals, *(f"{label}: {path}" for label, path in summary.files)])
+            log.warning(f"The run's summary is not in Prefect. {fault_of(error)}")
+    said = summary.totals if name == "Completed" else [*summary.attention[:1], *unsent]
+    return Completed(name=name, message=" ".join(said), data=result)
 
 
 def _run_name() -> str:
     """The case, and the day, days or moment that the run is for."""
     given = flow_run.parameters
     case = Path(given["case_file"]).stem
-    when = [given.get(name) for name in ("day", "at")] if "day" in given else []
+    when = [given.get("day")]
     with suppress(DispatchError, OSError):  # the run itself will say what is wrong
         settings = read_settings(find_case_file(given["case_file"]))
         case = settings.name
-        if when and not any(when):
-            when = [day_ahead_of(flow_run.scheduled_start_time, settings.timezone)]
+        if flow_run.flow_name == "day-ahead":
+            when = [given.get("day") or day_ahead_of(flow_run.scheduled_start_time, settings.timezone)]
+        elif flow_run.flow_name == "redispatch":
+            moment = moment_of(given.get("at") or datetime.now(UTC), settings.timezone, given.get("day"))
+            when = [f"{moment:%Y-%m-%d %H:%M}"]
     span = " to ".join(str(given[name]) for name in ("start", "end") if given.get(name))
     return " ".join(map(str, filter(None, [case, *when, span])))
 
@@ -111,5 +115,3 @@ FLOW_OPTIONS: dict[str, Any] = {
     "on_crashed": [_tell_of_failure],
     "on_cancellation": [_tell_of_failure],
 }
-
-__all__ = ["ATTEMPT", "FLOW_OPTIONS", "Attempt", "as_text", "finish", "message_of", "state_name"]

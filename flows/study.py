@@ -11,7 +11,7 @@ from ed_engine.pipeline.backfill.walk import BackfillResult
 from ed_engine.pipeline.backfill.workers import Workers, start_workers
 from ed_engine.studies.scenarios import Scenario, Study, load_study
 from ed_engine.studies.study import backfill_scenario, run_study, summarise_study
-from flows.backfill import _dask_tasks
+from flows.cluster import dask_tasks
 from flows.outcome import FLOW_OPTIONS, finish
 
 
@@ -31,7 +31,7 @@ def study(
         dask: The address of a Dask scheduler to solve on instead.
     """
     loaded = load_study(Path(case_file), list(map(Path, scenarios)), start, end, Path(out))
-    with start_workers(workers, dask, _dask_tasks) as team:
+    with start_workers(workers, dask, dask_tasks) as team:
         result = run_study(loaded, team, _as_task)
     return finish(result, summarise_study(result), case_file=loaded.base.case.path)
 

@@ -1,5 +1,6 @@
 """`ed-engine backfill`."""
 
+from contextlib import ExitStack
 from typing import Annotated, Any
 
 from cyclopts import Parameter
@@ -15,9 +16,10 @@ from flows.cli.options import (
     Method,
     StoreFolder,
     UsePrefect,
+    text_of,
 )
 from flows.cli.orchestration import orchestrated
-from flows.cli.terminal import print_summary, show
+from flows.cli.terminal import print_summary
 
 
 def backfill(
@@ -32,7 +34,7 @@ def backfill(
     force: Force = False,
     prefect: UsePrefect = None,
 ) -> int:
-    """Dispatch each day of a range, skipping those that are current.
+    """Replay each day of a range, skipping those that are current.
 
     Parameters
     ----------
@@ -48,27 +50,35 @@ def backfill(
         from ed_engine.inputs.case_file import find_case_file
         from flows.backfill import backfill as flow
 
-        return flow(str(find_case_file(case)), start, end, str(out) if out else None, workers, dask, force, method)
+        return flow(str(find_case_file(case)), start, end, text_of(out), workers, dask, force, method)
 
     def directly() -> Any:
         from ed_engine.pipeline.backfill.workers import start_workers
 
-        with start_workers(workers, dask) as team:
-            # These imports are slow, and the workers start up meanwhile.
+        with ExitStack() as stack:
+            # Processes start up during the slow imports. A cluster is sought only once the case is known to be good.
+            team = None if dask else stack.enter_context(start_workers(workers, dask))
             from ed_engine.inputs.case.loaded import load_case
-            from ed_engine.pipeline.backfill import walk as steps
+            from ed_engine.pipeline.backfill import walk
             from ed_engine.pipeline.backfill.progress import logged_days, logged_progress
             from ed_engine.pipeline.status import store_of
 
             loaded = load_case(case).with_method(method)
-            store, on_day = store_of(loaded, out), logged_days(start, end)
-            return steps.backfill(
-                loaded, store, start, end, force=force, workers=team, on_day=on_day, progress=logged_progress()
+            walk.check_backfill(loaded, start, end)
+            return walk.backfill(
+                loaded,
+                store_of(loaded, out),
+                start,
+                end,
+                force=force,
+                workers=stack.enter_context(start_workers(workers, dask)) if dask else team,
+                on_day=logged_days(start, end),
+                progress=logged_progress(),
+                is_checked=True,
             )
 
     result = orchestrated(prefect, case, as_flow, directly)
     from ed_engine.pipeline.summary import summarise_backfill
 
     print_summary(summarise_backfill(result))
-    show(f"Files: {result.store.root / 'schedule'} and {result.store.root / 'intervals'}")
-    return UNBALANCED if any(day.unserved_mwh or day.surplus_mwh for day in result.days) else DONE
+    return UNBALANCED if any(day.alarming for day in result.days) else DONE

@@ -8,8 +8,8 @@ from cyclopts import App, Group
 
 COMMANDS_BY_USER = {
     "Setting up a case": ("demo", "init", "import", "demand", "check"),
-    "In the control room": ("run", "serve", "status", "forecast"),
-    "For planners": ("backfill", "study", "report", "solve", "audit"),
+    "In the control room": ("run", "redispatch", "serve", "status", "forecast"),
+    "For planners": ("backfill", "report", "study", "solve", "audit"),
     "For researchers": ("compare", "losses"),
 }
 COMMANDS = [name for names in COMMANDS_BY_USER.values() for name in names]

@@ -31,10 +31,18 @@ CaseFile = Annotated[Path, Parameter(name=("--case", "-c"), help="The case file,
 FirstDay = Annotated[Day, Parameter(help="The first day, as YYYY-MM-DD.")]
 LastDay = Annotated[Day, Parameter(help="The last day, included.")]
 StoreFolder = Annotated[Path | None, Parameter(help="The store. By default out/ beside the case file.")]
-Force = Annotated[bool, Parameter(negative=(), help="Write a new revision even of a day that is current.")]
+Force = Annotated[bool, Parameter(negative=(), help="Write a new revision even of a day that is current or issued.")]
 UsePrefect = Annotated[
     bool | None, Parameter(help="Run as a Prefect flow. By default only when a Prefect API is configured.")
 ]
 Method = Annotated[
     str | None, Parameter(help="exact, lcp, ncp, de, pso, pso-constriction or ga. By default the case's.")
 ]
+Metered = Annotated[
+    Path | None, Parameter(help="A table of readings to start from: unit, output_mw, and stored_mwh for storage.")
+]
+
+
+def text_of(path: Path | None) -> str | None:
+    """A flow's parameters go to Prefect as JSON."""
+    return str(path) if path else None

@@ -2,8 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
@@ -43,19 +42,3 @@ def quieten_prefect() -> None:
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
     logging.raiseExceptions = False
-
-
-@contextmanager
-def prefect_if_wanted(wanted: bool | None, case_file: Path) -> Iterator[bool]:
-    """For commands that have not moved to `orchestrated` yet."""
-    quieten_prefect()
-    url = None if wanted is False else configured_api_url()
-    if url or not wanted:
-        yield bool(url)
-        return
-    from flows.server.embedded import embedded_server
-    from flows.server.ports import free_port
-
-    with embedded_server(free_port() or 0, is_temporary=True) as server:
-        server.start()
-        yield True

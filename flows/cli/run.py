@@ -5,15 +5,28 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from flows.cli.options import CASE_HERE, DONE, UNBALANCED, CaseFile, Day, Force, Method, StoreFolder, UsePrefect
+from flows.cli.options import (
+    CASE_HERE,
+    DONE,
+    UNBALANCED,
+    CaseFile,
+    Day,
+    Force,
+    Metered,
+    Method,
+    StoreFolder,
+    UsePrefect,
+    text_of,
+)
 from flows.cli.orchestration import orchestrated
-from flows.cli.terminal import print_summary, say, show
+from flows.cli.terminal import print_summary, say
 
 
 def run(
     case: CaseFile = CASE_HERE,
     *,
     date: Day = None,
+    metered: Metered = None,
     out: StoreFolder = None,
     unattended: Annotated[bool, Parameter(negative=())] = False,
     method: Method = None,
@@ -21,7 +34,7 @@ def run(
     report: bool = True,
     prefect: UsePrefect = None,
 ) -> int:
-    """Dispatch one day ahead, and publish it.
+    """Dispatch one day ahead, and issue it with each station's instructions.
 
     Parameters
     ----------
@@ -43,18 +56,15 @@ def run(
     def as_flow() -> Any:
         from flows.day_ahead import day_ahead
 
-        return day_ahead(str(case_file), date, str(out) if out else None, unattended, force, report, method)
+        return day_ahead(str(case_file), date, text_of(out), unattended, force, report, method, text_of(metered))
 
     def directly() -> DayResult:
         day = date or day_ahead_of(began, read_settings(case_file).timezone)
         job = DayAhead(case_file, out, progress=logged_progress(), method=method)
-        return job.run(day, unattended=unattended, force=force, report=report)
+        return job.run(day, unattended=unattended, force=force, report=report, metered=metered)
 
     result = orchestrated(prefect, case_file, as_flow, directly)
     if result.was_current:
         say(f"{result.day} is already current, so it is not solved again. --force writes a new revision.")
     print_summary(summarise_day(result))
-    show(f"Files:  {result.store.latest(result.day)}")
-    for path in result.reports:
-        show(f"Report: {path}")
-    return UNBALANCED if any(record.is_unbalanced for record in (*result.filled_in, result.run.record)) else DONE
+    return UNBALANCED if any(record.is_alarming for record in (*result.filled_in, result.run.record)) else DONE

@@ -59,8 +59,13 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str
 def print_summary(summary: "Summary") -> None:
     print_table(summary.title, summary.headings, summary.rows)
     show("\n".join(summary.totals))
+    for sentence in summary.notes:
+        say(f"Note: {sentence}")
     for sentence in summary.attention:
         warn(sentence)
+    width = max((len(label) for label, _ in summary.files), default=0)
+    for label, path in summary.files:
+        show(f"{f'{label}:':<{width + 1}} {path}")
 
 
 def _inert(text: str) -> str:

@@ -18,11 +18,13 @@ from ed_engine.store import Store
 from flows.backfill import backfill
 from flows.day_ahead import day_ahead
 from flows.notify import notify
+from flows.redispatch import redispatch
 from flows.report import report
 from flows.service.cron import prefect_schedule
+from flows.study import study
 
 INTERRUPTED = "It was under way when the service went down."
-_ON_REQUEST = (backfill, report)
+_ON_REQUEST = (redispatch, backfill, report, study)
 
 log = logging.getLogger("ed_engine.flows")
 

@@ -30,6 +30,15 @@ from flows.service.watch import Watch
 log = logging.getLogger("ed_engine.flows")
 
 
+class _Runner(Runner):
+    async def astop(self) -> None:
+        """Prefect's stop misses a Pending run whose process is yet to start, and then waits for all of that run."""
+        await super().astop()
+        while True:  # until the event loop ends with the runner
+            await asyncio.sleep(0.2)
+            await self.cancel_all()
+
+
 def serve_case(case_file: Path, settings: CaseSettings, store: Store, server: Server | None) -> None:
     """`server` is ours to run, if there is no configured API."""
     os.chdir(store.root)  # Prefect puts a run's working directory first, where a flows/ package would shadow ours
@@ -53,7 +62,7 @@ def _serve_until_stopped(watch: Watch, every_s: float) -> None:
     said = ""
     while True:
         # Pausing on shutdown would delete the runs that a stop makes late. One run at a time keeps them in order.
-        runner = Runner(pause_on_shutdown=False, limit=1)
+        runner = _Runner(pause_on_shutdown=False, limit=1)
         try:
             ids = deploy(runner, watch)
             said = ""

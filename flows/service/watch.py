@@ -16,8 +16,8 @@ from ed_engine.pipeline.day import DayAhead
 from ed_engine.pipeline.status import day_ahead_of, last_run_due
 from ed_engine.pipeline.summary import summarise_day
 from ed_engine.store import Store
+from flows.artifact import as_message
 from flows.notify import notify
-from flows.outcome import message_of
 from flows.server.client import check_api, fault_of, impatient_client
 from flows.service.deployments import is_paused
 
@@ -101,7 +101,7 @@ class Watch:
         """A service that has never run owes nothing for the night before it began."""
         if due >= self.began:
             return True
-        is_missing = self.store.latest(day_ahead_of(due, self.settings.timezone)) is None
+        is_missing = not self.store.issues(day_ahead_of(due, self.settings.timezone))
         return is_missing and (was_planned or bool(self.store.days()))
 
     def _if_overdue(self, due: datetime, now: datetime) -> str | None:
@@ -118,7 +118,7 @@ class Watch:
         except Exception as error:  # whatever it is, someone must hear of it, and tomorrow must still be watched
             self._tell(f"Failed: {self.settings.name}, {day}", f"{day} could not be dispatched: {error}\n{fault}")
         else:
-            body = f"{day} is published, without Prefect. {fault}\n{message_of(summary)}"
+            body = f"{day} is published, without Prefect. {fault}\n{as_message(summary)}"
             self._tell(f"Published without Prefect: {summary.title}", body)
 
     def _tell(self, subject: str, body: str) -> None:

@@ -1,5 +1,6 @@
 """The flows on real Prefect servers on loopback, from a built wheel, in a folder with a flows/ package of its own."""
 
+import html
 import json
 import os
 import re
@@ -128,12 +129,34 @@ def test_a_late_run_dispatches_its_own_day_after_the_missed_ones_and_tells_of_a_
     )
 
 
-def test_backfill_and_report_can_be_launched_as_from_the_ui(served, tmp_path):
+def test_the_other_flows_can_be_launched_as_from_the_ui(served, tmp_path, command):
     service = served.service
-    filling = service.launch("backfill", start=str(day(1)), end=str(day(3)), store=str(tmp_path), workers=2)
-    assert service.ended(filling)["state_name"] == "Completed"
-    assert service.ended(service.launch("report", store=str(tmp_path)))["state_name"] == "Completed"
-    assert {path.suffix for path in (tmp_path / "reports").iterdir()} == {".html", ".xlsx"}
+    for flow in ("report", "study"):
+        assert service.api(f"/deployments/name/{flow}/test")["parameters"]["case_file"] == str(service.case_file)
+    limit = '[limits.must_run]\nof = "output"\nunits = ["B"]\nper = "interval"\nmin = 150\nviolation_cost = 1'
+    broken = write_case(tmp_path / "broken", extra=f"{NOTIFY}{limit}")
+    command("run", broken, "--date", day(1), "--no-report")
+    filling = service.launch("backfill", start=str(day(1)), end=str(day(3)), store=str(tmp_path / "out"), workers=2)
+    revising = service.launch("redispatch", case_file=str(broken), at="8:00", day=str(day(1)), store=None)
+
+    filled, revised = service.ended(filling), service.ended(revising)
+    assert (filled["name"], filled["state_name"]) == ("test 2025-01-06 to 2025-01-08", "Completed")
+    assert (revised["name"], revised["state_name"]) == ("test 2025-01-06 08:00", "NeedsAttention")
+    assert any("NeedsAttention" in message and "must_run" in message for message in served.messages)
+    artifact = html.unescape(service.of_run(revised, "artifacts")[0]["data"])
+    assert "| A | 80.0 | 80.0 | 80.0 |" in artifact
+    assert f"Report: {broken.parent / 'out' / 'reports'}" in artifact
+
+
+def test_a_late_run_leaves_a_day_that_is_issued_and_has_begun(tmp_path, command, monkeypatch):
+    from flows.day_ahead import day_ahead
+
+    case_file = write_case(tmp_path)
+    command("run", case_file, "--date", day(1), "--no-report", "--no-prefect")
+    write_case(tmp_path, [90, 90, 90])
+    monkeypatch.setattr("flows.day_ahead.flow_run", SimpleNamespace(scheduled_start_time=MORNING - timedelta(days=2)))
+    assert day_ahead.fn(str(case_file), unattended=True).name == "Skipped"
+    assert len(Store(tmp_path / "out").revisions(day(1))) == 1
 
 
 def test_with_an_api_configured_bad_input_fails_a_flow_run_and_is_told(served, tmp_path):
