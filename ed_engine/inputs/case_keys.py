@@ -9,9 +9,12 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ed_engine.inputs.problems import did_you_mean
+from ed_engine.inputs.reading import DeclarationOptions
+from ed_engine.inputs.reading.containers.dataframe import InMemory
 from ed_engine.inputs.settings import CaseSettings
 
 _MEMBERS_OF_UNIONS = ("str", "bool", "float", "int")
+_ALSO: dict[tuple[str, ...], str] = {("prices",): " A fuel's fixed price is price under [fuels.NAME]."}
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
 
@@ -31,23 +34,34 @@ def _keys(fault: ErrorDetails) -> tuple[str, ...]:
 
 
 def _sentence(fault: ErrorDetails) -> str:
-    *tables, key = keys = _keys(fault)
+    keys = _keys(fault)
+    tables, key = keys[:-1], keys[-1]
     place = f"{key} under [{'.'.join(tables)}]" if tables else key
-    is_table = bool(fields_at(keys))
+    is_table, has_keys = bool(fields_at(keys)), isinstance(fault["input"], dict)
     if fault["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
-        homes = [f"[{name}]" for name in CaseSettings.model_fields if key in fields_at((name,))]
-        if key in CaseSettings.model_fields and tables:
-            return f"unknown key {place}. It belongs at the top of the file, before any [table]."
-        advice = f"It belongs under {homes[0]}." if len(homes) == 1 else did_you_mean(key, fields_at(tuple(tables)))
-        return f"unknown key {place}. {advice}"
-    if "*" in fields_at(tuple(tables)) and not isinstance(fault["input"], dict):
-        return f"{place} must be in a table with a name of its own, such as [{'.'.join(tables)}.NAME]."
+        return f"unknown key {place}. {_where_it_belongs(tables, key, has_keys=has_keys)}"
     if fault["type"] == "missing":
         return f"the table [{key}] is missing. Add it." if is_table else f"the key {place} is missing. Add it."
+    if not has_keys and ("*" in fields_at(tables) or "*" in fields_at(keys)):
+        home = ".".join(keys if "*" in fields_at(keys) else tables)
+        return f"{place} must be written as tables with names of their own, such as [{home}.NAME]."
     reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
+    reason = reason.replace("a valid tuple", "a list in [brackets]").replace("a valid dictionary", "a table of keys")
     if is_table:
-        return f"[{'.'.join(keys)}]: {reason if isinstance(fault['input'], dict) else 'it should be a table of keys'}."
+        return f"[{'.'.join(keys)}]: {reason if has_keys else 'it should be a table of keys'}."
     return f"{place} is {_SHORT.repr(fault['input'])}: {reason}."
+
+
+def _where_it_belongs(tables: tuple[str, ...], key: str, *, has_keys: bool) -> str:
+    if key in CaseSettings.model_fields and tables:
+        return "It belongs at the top of the file, before any [table]."
+    if has_keys and len(tables) == 1 and "*" in fields_at((f"{tables[0]}s",)):
+        return f"Did you mean [{tables[0]}s.{key}]?"
+    homes = [name for name in CaseSettings.model_fields if key in fields_at((name,))]
+    if len(homes) == 1:
+        return f"It belongs under [{homes[0]}]."
+    own_first = sorted(fields_at(tables), key=lambda name: name in DeclarationOptions.model_fields)
+    return did_you_mean(key, own_first) + _ALSO.get(tables, "")
 
 
 @lru_cache(maxsize=256)
@@ -61,7 +75,7 @@ def fields_at(keys: tuple[str, ...]) -> dict[str, Any]:
 def _fields_of(annotation: Any) -> dict[str, Any]:
     if isinstance(annotation, type) and issubclass(annotation, BaseModel):
         return {name: field.annotation for name, field in annotation.model_fields.items()}
-    if isinstance(annotation, type) and dataclasses.is_dataclass(annotation):
+    if isinstance(annotation, type) and dataclasses.is_dataclass(annotation) and annotation is not InMemory:
         return {field.name: field.type for field in dataclasses.fields(annotation)}
     members = get_args(annotation)
     if getattr(annotation, "__origin__", None) is dict:

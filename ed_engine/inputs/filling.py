@@ -103,6 +103,8 @@ def _checked(feed: Feed, filled: Filled, horizon: Horizon, needed: int, problems
     is_wrong = (np.abs(values) > _LARGEST_VALUE) | ((values < 0) & (not feed.may_be_negative))
     report_gaps(feed, horizon, filled, np.flatnonzero(is_gap[:needed]), problems)
     for t, column in np.argwhere(is_wrong[:needed])[:_FAULTS_NAMED].tolist():
+        if t and values[t - 1, column] == values[t, column]:
+            continue  # one row, held
         why = "That is out of range" if abs(values[t, column]) > _LARGEST_VALUE else "It cannot be negative"
         problems.add(
             f"{series.source}: {series.names[column]} is {values[t, column]:g} at {horizon.label(t)}. "

@@ -1,6 +1,8 @@
 """`[changes]`: what a scenario does to the case that it extends."""
 
-from pydantic import Field
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
 
 from ed_engine.inputs.case.files import Files
 from ed_engine.inputs.case.part import Part
@@ -8,10 +10,14 @@ from ed_engine.inputs.case.section import Amount, Positive, Section
 from ed_engine.model import Problem
 
 
+def _listed(names: object) -> object:
+    return [names] if isinstance(names, str) else names
+
+
 class ChangesSection(Section):
     price_factor: dict[str, Amount] = Field(default_factory=dict)
     demand_factor: Positive = 1.0
-    without: tuple[str, ...] = ()
+    without: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
 
 
 class ChangesPart(Part):

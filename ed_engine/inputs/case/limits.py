@@ -12,7 +12,7 @@ from ed_engine.inputs.case.part import Part, Reach
 from ed_engine.inputs.case.section import Number, Positive
 from ed_engine.inputs.case.selection import Selection
 from ed_engine.inputs.profiles import Profiles
-from ed_engine.inputs.reading import File
+from ed_engine.inputs.reading import File, Series
 from ed_engine.model import Fleet, Floats, InputError, Limit, Problem
 from ed_engine.model.fleet import Kind
 from ed_engine.model.penalty import default_violation_cost
@@ -50,7 +50,7 @@ class LimitsPart(Part):
                     series = files.series(
                         section.file, section, f"limits.{name}", "number", hold="onward", known=[*_SIDES]
                     )
-                    files.check_names(series.source, series.names, [*_SIDES], "min or max")
+                    _refuse_other_columns(name, series)
                     files.feeds[f"limits.{name}"] = Feed(
                         series, f"limits.{name}", may_be_negative=True, may_have_gaps=True
                     )
@@ -107,6 +107,14 @@ class LimitsPart(Part):
             none if (bound := getattr(self._sections[name], side)) is None else bound for side, none in _SIDES.items()
         ]
         return [np.where(np.isnan(own), otherwise, own) for own, otherwise in zip(dated, fixed, strict=True)]
+
+
+def _refuse_other_columns(name: str, series: Series) -> None:
+    for column in (column for column in series.names if column not in _SIDES):
+        raise InputError(
+            f"{series.source} has a column {column}, but a limit's are min and max. Rename it, or say which it is "
+            f'under [limits.{name}], as in columns = {{ "{column}" = "max" }}; false passes it over.'
+        )
 
 
 def _refuse_if_nothing_counts(name: str, section: LimitSection, fleet: Fleet, weight: Floats) -> None:

@@ -40,10 +40,12 @@ class Rows:
         for column in columns:
             self.refuse_where(self.numbers(column) < 0, f"{column} is {{{column}}}. It must be 0 or more")
 
-    def refuse_huge(self, columns: Iterable[str], *, may_be_infinite: Iterable[str] = ()) -> None:
+    def refuse_huge(
+        self, columns: Iterable[str], *, may_be_infinite: Iterable[str] = (), largest: float = LARGEST_NUMBER
+    ) -> None:
         for column in columns:
             size = np.abs(self.numbers(column))
-            too_large = (size > LARGEST_NUMBER) & (np.isfinite(size) | (column not in may_be_infinite))
+            too_large = (size > largest) & (np.isfinite(size) | (column not in may_be_infinite))
             self.refuse_where(too_large, f"{column} is {{{column}}}, which is out of range. Check the number")
 
     def refuse_nameless(self) -> None:

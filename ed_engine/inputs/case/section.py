@@ -30,6 +30,7 @@ Number = Annotated[float, Field(strict=True, allow_inf_nan=False), _at_most(LARG
 Amount = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(gt=0)]
 Share = Annotated[Number, Field(ge=0, lt=1)]
+Weight = Annotated[Number, _at_most(1e6)]
 Megawatts = Annotated[Amount, _at_most(LARGEST_MW)]
 # Building the validator of every table would cost each command a tenth of a second, so one is built when it is needed.
 WhenGiven = Annotated[

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import model_validator
 
 from ed_engine.inputs.case.files import Files
-from ed_engine.inputs.case.section import Number, SeriesSection
+from ed_engine.inputs.case.section import SeriesSection, Weight
 from ed_engine.inputs.problems import did_you_mean
 from ed_engine.inputs.reading.options import Names, as_tuple
 from ed_engine.model import Flags, Fleet, Floats, InputError
@@ -22,7 +22,7 @@ class Selection(SeriesSection):
     fuel: Names | None = None
     station: Names | None = None
     owner: Names | None = None
-    units: Names | dict[str, Number] | None = None
+    units: Names | dict[str, Weight] | None = None
 
     @model_validator(mode="after")
     def _selects_in_one_way(self) -> Self:

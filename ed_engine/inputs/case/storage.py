@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from ed_engine.inputs.case.files import Feed, Files
 from ed_engine.inputs.case.part import Part
 from ed_engine.inputs.case.plants import Group
 from ed_engine.inputs.case.rows import Rows
-from ed_engine.inputs.case.section import Positive, SeriesSection, TableSection, sharing
+from ed_engine.inputs.case.section import LARGEST_MW, Positive, SeriesSection, TableSection, sharing
 from ed_engine.inputs.case.unit_columns import UNIT
 from ed_engine.inputs.case.units import MOST_UNITS
 from ed_engine.inputs.profiles import Profiles
 from ed_engine.inputs.reading import Column, File
 from ed_engine.model import CostPiece, Fleet, InputError, Problem, State, Storage
+from ed_engine.model.horizon import DAY_S, HOUR_S
 
 _REQUIRED = ("charge_mw", "discharge_mw", "energy_mwh", "initial_mwh")
 _AMOUNTS = (*_REQUIRED, "min_mwh", "end_mwh", "cost_linear")
@@ -69,7 +71,10 @@ class StoragePart(Part):
         if inflow := section.inflow:
             options = sharing(inflow, section, _SHARED_WITH_INFLOW)
             with files.problems.gathered():
-                series = files.series(inflow.file, options, "storage.inflow", None, hold=True, known=rows.names)
+                read = partial(files.series, inflow.file, options, "storage.inflow", None, known=rows.names)
+                series = read(hold=True)
+                if len(series.start_s) > 1 and np.diff(series.start_s).min() > DAY_S + HOUR_S:
+                    series = read(hold="onward")  # rivers are often given by the week or the month
                 files.feeds["storage.inflow"] = Feed(series, "storage")
                 files.check_names(series.source, series.names, rows.names, f"a store in {table.source}")
 
@@ -113,7 +118,7 @@ def _check(rows: Rows) -> None:
     for column in _REQUIRED:
         rows.refuse_where(np.isnan(rows.numbers(column)), f"{column} is blank. Give it, as 0 if there is none")
     rows.refuse_negative(_AMOUNTS)
-    rows.refuse_huge(_AMOUNTS)
+    rows.refuse_huge(_AMOUNTS, largest=LARGEST_MW)
     for column in _EFFICIENCIES:
         efficiency = rows.numbers(column, 1.0)
         for row in np.flatnonzero((efficiency < 0.01) | (efficiency > 1)).tolist():

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -44,6 +46,12 @@ def test_a_file_overrides_the_keys_from_its_first_row(tmp_path):
     assert (limit.lower.tolist(), limit.upper.tolist()) == ([5, 5], [2400, 900])
 
 
+def test_a_files_own_heading_may_be_called_max_as_the_refusal_says(tmp_path):
+    keys, gas = f'{DAILY_FUEL}file = "gas.csv"\n', "Date,Nominated (MMBtu)\n2025-01-06,900\n"
+    advice = re.search(r"columns = {.*}", refusal_of(tmp_path, f"{FUELS}[limits.x]\n{keys}", units=BURNERS, gas=gas))
+    assert limit_of(tmp_path, keys + advice[0], gas=gas).upper.tolist() == [900, 900]
+
+
 @pytest.mark.parametrize(
     ("keys", "saved_per_mwh"),
     [(DAILY_FUEL, 8), ('of = "co2"\nper = "day"\n', 8 * 0.05), (OUTPUT + "units = { A = 1, B = 0.01 }\n", 0.01)],
@@ -77,6 +85,7 @@ def test_bounds_out_of_order_tomorrow_only_shorten_the_lookahead(tmp_path):
         (OUTPUT + 'max = 1\nunits = ["Dan"]', "names Dan, which is not a unit. Did you mean Dam?"),
         (OUTPUT + 'max = 1\nunits = { A = "half" }', "A under [limits.x.units] is 'half'"),
         (OUTPUT + 'max = 1\nunits = ["A"]\nfuel = "gas"', "Keep one"),
+        (OUTPUT + "max = 1\nunits = { A = 1e15 }", "out of range"),
         (OUTPUT + "maxx = 1", "unknown key maxx under [limits.x]. Did you mean max?"),
         (OUTPUT + "max = 1\nviolation_cost = 1e14", "lost in rounding"),
         (DAILY_FUEL + 'max = 1\nunits = ["Dam"]', "selects nothing that burns fuel"),

@@ -41,6 +41,8 @@ def test_by_default_reserve_is_worth_neither_lost_load_nor_surplus(tmp_path, dir
         ("[reserves.fast]\nmw = 5", "the key response under [reserves.fast] is missing"),
         (FAST + 'mw = 5\nowner = "Volt"', "Add the column owner"),
         ("[reserves]\nmw = 5", "such as [reserves.NAME]"),
+        ("[reserve.fast]\nmw = 5", "Did you mean [reserves.fast]?"),
+        ("[[reserves]]\nmw = 5", "such as [reserves.NAME]"),
         ("[reserve]\nmw = 1e308", "out of range"),
         ('[reserve]\nmw = 1\n[reserves.spinning]\nmw = 1\nresponse = "1min"', "another name"),
     ],

@@ -19,6 +19,14 @@ def test_stores_are_the_last_units_and_end_where_they_began(tmp_path):
     assert storage.shortfall_cost < 0.8 * problem.lost_load_cost
 
 
+def test_weekly_inflow_holds_all_week_but_daily_inflow_is_awaited(tmp_path):
+    extra = f'{STORAGE}inflow = "inflow.csv"'
+    weekly = case_of(tmp_path, extra, storage=STORES, inflow="start,Lake\n2024-12-31,3\n2025-01-07,9\n2025-01-14,5\n")
+    assert weekly.problem(day(1)).storage.inflow_mw[:, 1].tolist() == [3, 3, 3, 9, 9, 9]
+    daily = "start,Lake\n2025-01-06,3\n2025-01-07,9\n"
+    assert "inflow.csv has no value for 2025-01-08" in refusal_of(tmp_path, extra, storage=STORES, inflow=daily)
+
+
 def test_only_discharge_costs(tmp_path):
     fleet = case_of(tmp_path, STORAGE, storage=STORES).problem(day(1)).fleet
     assert fleet.cost_per_h(np.array([[20, 0, -40, 0], [20, 0, 50, 0]]))[:, 2].tolist() == [0, 100]
