@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,15 +53,13 @@ class Outages:
 
 def read_outages(
     folder: Path,
-    section: Any,
+    section: OutagesSection,
     timezone: str,
     names: Sequence[str],
     fixed_hydro: Sequence[str],
     sizes_mw: Sequence[float] | Floats | None = None,
 ) -> Outages:
     """`names` is everything that can be out: units, stores and lines. `sizes_mw` is NaN where a size is unknown."""
-    if not isinstance(section, OutagesSection):
-        section = OutagesSection(**dict(section))
     size_of = dict(zip(names, np.full(len(names), np.nan) if sizes_mw is None else sizes_mw, strict=True))
     table = read_table(
         folder / section.file, _columns(size_of), section, timezone=timezone, section="outages", known=names

@@ -142,7 +142,7 @@ UNIT_COLUMNS = (
     Column("fuel", "text", spellings=("fuel type", "carrier")),
     Column("station", "text"),
     Column("owner", "text", guesses=("company", "operator")),
-    Column("heat_rate", guesses=("hr", "avg heat rate"), measured_in="MMBtu/MWh", doubt=_doubt_heat_rate),
+    Column("heat_rate", guesses=("hr", "hr avg 0", "avg heat rate"), measured_in="MMBtu/MWh", doubt=_doubt_heat_rate),
     _of_size("fuel_const", measured_in="MMBtu/h"),
     Column("fuel_quad", measured_in="MMBtu/MW2h"),
     _of_size("start_fuel", "startup fuel", "start heat, start heat cold", "MMBtu"),
@@ -155,7 +155,9 @@ UNIT_COLUMNS = (
         spellings=("min down time", "minimum down time"),
         guesses=_phrases("mind, mdt, down time, min off"),
     ),
-    _of_size("start_cost", "startup cost", "cold cost, cold start cost, st cost, su cost, suc", "$"),
+    _of_size(
+        "start_cost", "startup cost", "cold cost, cold start cost, st cost, su cost, suc, non fuel start cost", "$"
+    ),
     _of_size("startup_mw", guesses="ramp limit start up"),
     _of_size("shutdown_mw", guesses="ramp limit shut down"),
     Column("must_run", "flag"),

@@ -37,7 +37,7 @@ class _Rows(NamedTuple):
     origin: Ints  # which of the series' own rows each is
 
     def take(self, chosen: slice | Ints | Flags) -> "_Rows":
-        return _Rows(*(field[chosen] for field in self))
+        return _Rows._make(field[chosen] for field in self)
 
     def between(self, first_s: int, stop_s: int, shift_s: int = 0) -> "_Rows":
         rows = self.take(slice(self.end_s.searchsorted(first_s, "right"), self.start_s.searchsorted(stop_s)))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -61,6 +62,7 @@ class Unit:
 UNSTATED = Unit("", mw=1)
 
 
+@lru_cache(maxsize=1 << 12)
 def parse_unit(text: str) -> Unit | None:
     """None unless every part of the text is understood."""
     rest = plain(re.sub(r"10([³⁴⁶])", r"10^\1", text)).replace("_", " ").strip().removeprefix("in ")
@@ -95,7 +97,7 @@ def parse_unit(text: str) -> Unit | None:
             factor *= int(word) ** sign
         elif token["money"] or word in _CURRENCIES.split():
             is_money = has_name = True
-        elif word:
+        elif word and not (word == "start" and sign < 0):
             return None
     if fuel:
         factor = float(f"{factor:.12g}")  # 1e-6 / 1e-3 is not quite 1e-3

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Mapping, Sequence
-from functools import cache
+from functools import lru_cache
 from itertools import permutations
 
 import numpy as np
@@ -20,6 +20,7 @@ from ed_engine.inputs.reading.words import key, vocabulary, words
 
 _SAME = {"maximum": "max", "minimum": "min", "cap": "capacity", "dn": "down", "costs": "cost", "var": "variable"}
 _FILLERS = vocabulary("the of in p pg power net unit gen generator plant level limit rate existing total mw")
+_LIKELY = 4  # of 10
 _MOST_GUESSED = 300
 _MOST_NAME_PARTS = 6
 _SLIP = 0.88  # how alike a heading must be to a name to be a slip of the pen for it
@@ -44,9 +45,11 @@ def guess(
     ]
     # Letters such as a, b and c fit several columns alike. The larger numbers then go to the lower power of MW.
     offers.sort(key=lambda offer: (-offer[0], -_size(offer[1].field), -offer[2].unit.mw if offer[2].unit else 0))
-    for _, match, column in offers:
+    for score, match, column in offers:
         holders = [other for other in matches if other.column is column]
-        if match.column is None and (not holders or _go_together([*holders, match], column)):
+        if score < _LIKELY and not column.required:  # each word besides may change the meaning
+            match.resembles = match.resembles or (None if holders else column)
+        elif match.column is None and (not holders or _go_together([*holders, match], column)):
             match.ask(column, label_and_unit(match.heading)[1] or match.field.unit, "")
             for holder in holders:
                 holder.ask(column, holder.unit, holder.why or f"it goes with {match.heading}")
@@ -112,16 +115,20 @@ def _likeness(field: Field, column: Column) -> float:
         wanted = _words(phrase)
         if wanted == said or key(phrase) == key(label):
             return 10
-        if wanted <= said and len(phrase) > 2:
+        if wanted and wanted <= said and len(phrase) > 2:
             others = said - wanted - _FILLERS
-            # Each word besides may change the meaning, which is risked only for a column that must be found.
-            best = max(best, 5 + len(wanted) / 10 if not others else column.required * len(wanted) / (1 + len(others)))
-        elif len(phrase) > 5 and difflib.SequenceMatcher(None, key(phrase), key(label)[:80]).ratio() >= _SLIP:
-            best = max(best, 4 * (key(phrase)[:3] == key(label)[:3]))
+            best = max(best, min(len(wanted) / len(others), 3) if others else 5 + len(wanted) / 10)
+        elif len(phrase) > 5 and is_slip(label, phrase):
+            best = max(best, _LIKELY)
     return best
 
 
-@cache
+def is_slip(heading: str, name: str) -> bool:
+    written, meant = key(heading)[:80], key(name)
+    return written[:3] == meant[:3] and difflib.SequenceMatcher(None, written, meant).ratio() >= _SLIP
+
+
+@lru_cache(maxsize=1 << 10)
 def _words(text: str) -> frozenset[str]:
     return frozenset(_SAME.get(word, word) for word in words(text))
 

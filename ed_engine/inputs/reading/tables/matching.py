@@ -31,6 +31,7 @@ class Match:
     column: Column | None = None
     unit: str = ""
     why: str = ""
+    resembles: Column | None = None  # too faintly to be offered
 
     @property
     def heading(self) -> str:

@@ -2,15 +2,18 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ed_engine.inputs.reading.advice import Line, toml_table
 from ed_engine.inputs.reading.frame import Frame
 from ed_engine.inputs.reading.numbers import DASHES, NOT_AVAILABLE
 from ed_engine.inputs.reading.options import FileAndOptions, TableOptions
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
+from ed_engine.inputs.reading.tables.guessing import is_slip
 from ed_engine.inputs.reading.tables.headings import Spellings, conversion
 from ed_engine.inputs.reading.tables.matching import Match, Standing
 from ed_engine.inputs.reading.tables.table import Table
+from ed_engine.inputs.reading.units import parse_unit
 
 _MOST_LISTED = 25
 
@@ -24,8 +27,13 @@ def question_units(matches: Sequence[Match]) -> None:
             if conversion(match.column, match.unit).is_relative and match.standing is not Standing.SET:
                 match.ask(match.column, match.unit, f"{shown(match.unit)} may be relative to {match.column.size}")
         except ValueError as error:
-            factor = f'To convert it yourself, give a factor, as in "{match.column.name} * 1000"'
-            match.ask(None, "", f"{error}. {factor}")
+            if parse_unit(match.unit):
+                match.ask(None, "", str(error))
+            elif is_slip(match.heading, match.column.name):
+                match.ask(match.column, "", "")
+            else:
+                match.field = replace(match.field, factor=1.0)
+                match.ask(match.column, "", f"{error}. Give the factor that converts it")
 
 
 def question_values(table: Table, matches: Sequence[Match], spellings: Spellings, remarks: Remarks) -> None:
@@ -72,9 +80,9 @@ def settings_to_paste(frame: Frame, matches: Sequence[Match], options: TableOpti
     if section is None or not (asked or gaps):
         return []
     repeats = Counter(match.heading for match in matches)
-    passed = [match for match in asked if match.column is None]
-    if is_long := sum(not match.why for match in passed) > _MOST_LISTED:
-        asked = [match for match in asked if match.column or match.why]
+    telling = [match for match in asked if match.column or match.why or match.resembles]
+    if is_long := len(asked) - len(telling) > _MOST_LISTED:
+        asked = telling
     columns = [_line(match, repeats[match.heading] > 1) for match in sorted(asked, key=lambda m: m.column is None)]
     columns += [Line("*", False, "every other column is passed over")] * is_long
     tables = {"columns": columns, "replace": [Line(text, "", "taken as blank") for text in gaps]}
@@ -87,7 +95,7 @@ def settings_to_paste(frame: Frame, matches: Sequence[Match], options: TableOpti
     if isinstance(options, FileAndOptions) and options.model_fields_set == {"file"}:
         texts.insert(0, toml_table(section, [Line("file", str(options.file))]))
         place = f"at its end, and remove the line that sets {section.rpartition('.')[2]}"
-    opening = f"To read {frame.source}, check the marked lines and put these settings in the case file, {place}:"
+    opening = f"To read {frame.source}, put this in the case file, {place}. Check the marked lines; false passes a column over."
     return ["\n\n".join([opening, *texts]) + "\n"]
 
 
@@ -95,6 +103,8 @@ def _line(match: Match, is_repeated: bool) -> Line:
     heading = f"column {match.field.place}" if is_repeated else match.heading
     holds = f"it holds {listed(dict.fromkeys(text[:20] for text in match.field.cells.sample(3))) or 'nothing'}"
     if match.column is None:
-        return Line(heading, False, f"passed over; {holds}")
+        return Line(heading, False, f"{holds}; is it {match.resembles.name}?" if match.resembles else holds)
+    if match.field.factor == 1:
+        return Line(heading, f"{match.column.name} * 1", f"the factor; {holds}")
     unit = f" ({match.unit})" if match.unit and match.column.kind not in ("text", "flag") else ""
     return Line(heading, match.column.name + unit, holds)

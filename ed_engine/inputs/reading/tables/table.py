@@ -43,7 +43,7 @@ class Column:
     @property
     def unit(self) -> Unit | None:
         suffix = OWN_UNIT.search(self.name)
-        return parse_unit(self.measured_in or (suffix[1] if suffix else ""))
+        return parse_unit(self.measured_in or (suffix[1].replace("_per_", "/") if suffix else ""))
 
     @property
     def is_numeric(self) -> bool:
