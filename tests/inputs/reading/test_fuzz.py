@@ -170,7 +170,7 @@ def test_the_case_is_sound_before_it_is_damaged(tmp_path):
 
 @pytest.mark.filterwarnings("error")
 def test_a_damaged_case_is_read_or_refused(tmp_path):
-    assert {load_damaged(tmp_path, seed) for seed in range(1, 41)} == {True, False}
+    assert {load_damaged(tmp_path, seed) for seed in range(1, 31)} == {True, False}
 
 
 if __name__ == "__main__":

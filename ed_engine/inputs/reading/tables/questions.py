@@ -95,7 +95,8 @@ def settings_to_paste(frame: Frame, matches: Sequence[Match], options: TableOpti
     if isinstance(options, FileAndOptions) and options.model_fields_set == {"file"}:
         texts.insert(0, toml_table(section, [Line("file", str(options.file))]))
         place = f"at its end, and remove the line that sets {section.rpartition('.')[2]}"
-    opening = f"To read {frame.source}, put this in the case file, {place}. Check the marked lines; false passes a column over."
+    opening = f"To read {frame.source}, put this in the case file, {place}."
+    opening += " Check the marked lines; false passes a column over."
     return ["\n\n".join([opening, *texts]) + "\n"]
 
 
