@@ -50,7 +50,7 @@ def levels_of(problem: Problem, storage: Storage, point: Point) -> Levels:
 def discharge_cost(problem: Problem, storage: Storage) -> Floats:
     """Per MWh, by store: the bend in its curve at 0 MW. One that bends down is priced as any such curve is."""
     slopes = problem.fleet.pieces.cost_linear[:, storage.unit]
-    return np.maximum(slopes[-1] - slopes[0], 0.0)
+    return np.asarray(np.maximum(slopes[-1] - slopes[0], 0.0))
 
 
 class StorageLevels(Rule):
