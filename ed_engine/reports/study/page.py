@@ -11,7 +11,7 @@ from ed_engine.reports.page.colours import DISTINCT, INK
 from ed_engine.reports.study.side_by_side import SideBySide
 from ed_engine.reports.words import heading, money, per_mwh
 
-_MOST_UNITS_DRAWN = 12
+_MOST_UNITS_DRAWN = 8
 _DURATION_POINTS = 201
 _LONGEST_LABEL = 28
 _FAR_ABOVE = 20  # times the median price
@@ -69,9 +69,10 @@ def _price_chart(study: SideBySide) -> Chart:
     ]
     # The value of lost load would flatten everything else.
     is_log = np.min(curves) > 0 and np.max(curves) > _FAR_ABOVE * np.median(curves[0])
+    scale = {"type": "log", "dtick": "D2", "minorloglabels": "complete"} if is_log else {}
     layout = {
         "xaxis": {"title": {"text": "Share of the time"}, "ticksuffix": "%"},
-        "yaxis": {"title": {"text": chart_text(per_mwh(study.currency))}, "type": "log" if is_log else "linear"},
+        "yaxis": {"title": {"text": chart_text(per_mwh(study.currency))}, **scale},
         "hovermode": "x unified",
     }
     return Chart("Price duration", traces, layout, "How much of the time the price is at least this high.")

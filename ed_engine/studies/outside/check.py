@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ed_engine.audit import Finding
+from ed_engine.audit.findings import TOLERANCE_MW
 from ed_engine.inputs.case.loaded import Case
-from ed_engine.model import Horizon, InputError
+from ed_engine.model import Floats, Horizon, InputError
 from ed_engine.store import Run
 from ed_engine.studies.outside.check_own import check_own
 from ed_engine.studies.outside.check_table import check_table, read_outputs
@@ -75,13 +76,16 @@ def _repeated(case: Case, outputs: Outputs, done: int, own: OwnRun) -> slice | N
         return None
     ours, theirs = own.outputs[span], outputs[done : done + count]
     given = theirs.of(ours.by_name)
-    is_alike = not any(
-        np.isnan(output_mw).any() or is_running(output_mw - ours.by_name[name]).any()
-        for name, output_mw in given.items()
-    )
+    is_alike = all(_is_rounded_from(output_mw, ours.by_name[name]) for name, output_mw in given.items())
     has_all = ours.by_name.keys() <= {*given, *case.sources.plants.fixed_hydro}
     has_more = any(is_running(theirs.by_name[name]).any() for name in theirs.other_than(ours.by_name))
     return span if is_alike and has_all and not has_more else None
+
+
+def _is_rounded_from(given_mw: Floats, exact_mw: Floats) -> bool:
+    """As a spreadsheet or a printed sheet would have it: to any number of decimals, but not to whole MW."""
+    decimals = next((count for count in range(1, 6) if not is_running(given_mw.round(count) - given_mw).any()), 6)
+    return bool((np.abs(given_mw - exact_mw) <= 0.5 * 10.0**-decimals + TOLERANCE_MW).all())
 
 
 def _days_of(horizon: Horizon, first: date | None, last: date | None) -> slice:

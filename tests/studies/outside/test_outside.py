@@ -60,6 +60,13 @@ def test_our_own_outputs_cost_what_we_published_in_any_form_and_from_any_interva
         assert checked(case_file, nudged[skipped:])[0] == pytest.approx(cost[skipped:].sum(), abs=0.1)
 
 
+def test_our_outputs_rounded_are_ours_but_a_small_real_change_is_not(tmp_path, command):
+    case_file = backfilled(command, write_case(tmp_path, [110.1234] * 3), 1)
+    ours = ed_engine.open_store(tmp_path / "out")
+    assert checked(case_file, ours.output_mw.round(1)) == (pytest.approx(ours.cost, abs=1e-6), [])
+    assert checked(case_file, ours.output_mw.round(2) + np.array([-0.01, 0.01]))[0] > ours.cost + 1
+
+
 def test_a_unit_at_zero_stops_only_where_a_start_costs_less_than_idling(tmp_path):
     jet_mw = np.array([10, 0, 10, 0, 0, 10, 0, 0])
     table = table_of(Base=80 - jet_mw, Jet=jet_mw, Kiln=0 * jet_mw)
