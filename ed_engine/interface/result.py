@@ -26,8 +26,8 @@ class Result:
     case does not use is empty. Every DataFrame is made afresh, so editing it changes nothing here.
     """
 
-    def __init__(self, runs: Sequence[Run], case: Case | None = None) -> None:
-        self._runs, self._case = tuple(runs), case
+    def __init__(self, runs: Sequence[Run], case: Case | None = None, plans: Sequence[Run] = ()) -> None:
+        self._runs, self._case, self._plans = tuple(runs), case, plans
         self._records = [run.record for run in runs]
         self._tables: dict[str, pa.Table] = {}
 
@@ -102,4 +102,4 @@ class Result:
     def _document(self) -> "Document":
         from ed_engine.reports.document import Document
 
-        return Document.of(self._runs, self._case)
+        return Document.of(self._runs, self._case, plans=self._plans)

@@ -51,7 +51,7 @@ def open_store(
             f"{store.root} holds no {'issued ' if issued else ''}day from {first or 'its start'} to "
             f"{last or 'its end'}. Its days are {span(stored[0], stored[-1])}."
         )
-    return Result(runs)
+    return Result(runs, plans=list(filter(None, map(store.plan_behind, runs))))
 
 
 def _days(start: date | str | None, end: date | str | None) -> tuple[date | None, date | None]:

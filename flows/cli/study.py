@@ -7,7 +7,7 @@ from cyclopts import Parameter
 
 from flows.cli.options import CASE_HERE, DONE, UNBALANCED, CaseFile, FirstDay, LastDay, UsePrefect
 from flows.cli.orchestration import orchestrated
-from flows.cli.terminal import print_summary, show
+from flows.cli.terminal import print_summary
 
 
 def study(
@@ -56,5 +56,4 @@ def study(
 
     summary = summarise_study(result)
     print_summary(summary)
-    show(f"Files: {' and '.join(str(path) for _, path in summary.files)}")
     return UNBALANCED if summary.is_short else DONE

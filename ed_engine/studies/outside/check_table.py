@@ -15,6 +15,7 @@ from ed_engine.inputs.problems import did_you_mean
 from ed_engine.inputs.reading import SeriesOptions, read_series
 from ed_engine.model import Flags, Floats, Horizon, InputError, Problem, State
 from ed_engine.model.horizon import DAY_S
+from ed_engine.reports.words import listed
 from ed_engine.studies.outside.as_run import loss_mw_of, problem_as_run
 from ed_engine.studies.outside.own import OwnRun
 from ed_engine.studies.outside.start import our_state, starting_state
@@ -56,7 +57,7 @@ def check_table(case: Case, path: Path, outputs: Outputs, span: slice, ours: Seq
     before, outputs = outputs[: span.start] if span.start else None, outputs[span]
     problem, findings = problem_as_run(case, outputs)
     units, horizon = problem.fleet.names, problem.horizon
-    output_mw = _output_mw(path, outputs, units, problem.hydro.names)
+    output_mw, notes = _output_mw(path, outputs, problem)
     problem = replace(problem, start=_start(case, problem, output_mw, before, ours))
 
     loss_mw, nothing_mw = loss_mw_of(problem, output_mw), np.zeros(len(horizon))
@@ -71,6 +72,8 @@ def check_table(case: Case, path: Path, outputs: Outputs, span: slice, ours: Seq
 
     plants = units + problem.hydro.names
     ignored = [name for name in outputs.other_than(plants) if is_running(outputs.by_name[name]).any()]
+    if ignored:
+        notes.append(f"{path.name}: not plants of this case then, and left out: {', '.join(ignored)}.")
     return Checked(
         horizon=horizon,
         names=plants,
@@ -80,19 +83,30 @@ def check_table(case: Case, path: Path, outputs: Outputs, span: slice, ours: Seq
         loss_mw=loss_mw,
         declared_imbalance_mw=nothing_mw,
         findings=findings + broken,
-        notes=[f"{path.name}: not plants of this case then, and left out: {', '.join(ignored)}."] if ignored else [],
+        notes=notes,
     )
 
 
-def _output_mw(path: Path, outputs: Outputs, units: tuple[str, ...], fixed: tuple[str, ...]) -> Floats:
-    horizon, given = outputs.horizon, outputs.of(units + fixed)
+def _output_mw(path: Path, outputs: Outputs, problem: Problem) -> tuple[Floats, list[str]]:
+    """With a note on the renewables that the table leaves out."""
+    horizon, units = outputs.horizon, problem.fleet.names
+    given = outputs.of(units + problem.hydro.names)
+    by_weather = {
+        units[unit]: problem.upper_mw[:, unit]
+        for unit in np.flatnonzero(problem.fleet.is_kind("renewable"))
+        if units[unit] not in given
+    }
+    given |= by_weather
     if absent := [name for name in units if name not in given]:
         lacks = f"{path.name}, from {horizon.label(0)} to {horizon.label(len(horizon))}, has no output for"
         raise InputError(*(f"{lacks} {name}. {did_you_mean(name, outputs.by_name)}" for name in absent[:_MOST_NAMED]))
     for name, column in given.items():
         for t in np.flatnonzero(np.isnan(column))[:1].tolist():
             raise InputError(f"{path.name} has no output for {name} at {horizon.label(t)}. Write 0 if it was off.")
-    return np.column_stack([given[name] for name in units])
+    notes = (
+        [f"{path.name}: absent, so taken at all that the weather gave: {listed([*by_weather])}."] if by_weather else []
+    )
+    return np.column_stack([given[name] for name in units]), notes
 
 
 def _start(case: Case, problem: Problem, output_mw: Floats, before: Outputs | None, ours: Sequence[OwnRun]) -> State:

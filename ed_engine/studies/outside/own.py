@@ -60,7 +60,7 @@ class OwnRun:
             reserve_short_mw=self.columns("reserves", "product", "short_mw", products)
             if "reserves" in self.run.parquet
             else self.total("reserve_short_mw"),
-            pumping_cut_mw=self.total("pumping_cut_mw"),
+            pumping_cut_mw=self.columns("schedule", "unit", "pumping_cut_mw", units + problem.hydro.names),
             violation=self.by_name("limits", "limit", "violation"),
             restarts={
                 each.interval: each.starting_state.for_units(units, problem.start)

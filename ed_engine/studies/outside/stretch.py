@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -48,12 +47,6 @@ class Checked:
     declared_imbalance_mw: Floats  # unserved or surplus power that the schedule itself states
     findings: list[Finding]
     notes: list[str]
-
-    @property
-    def problem(self) -> Any:
-        """For reports/saving.py, until it reads the fields above."""
-        hydro = SimpleNamespace(names=(), output_mw=self.output_mw[:, :0])
-        return SimpleNamespace(horizon=self.horizon, demand_mw=self.demand_mw, fleet=self, hydro=hydro)
 
     def during(self, span: slice) -> "Checked":
         horizon = self.horizon[span]

@@ -101,6 +101,13 @@ def test_each_day_of_a_table_is_held_to_its_own_fleet(tmp_path):
     assert len(checked(case_file, table_of(Base=[30] * 8, Old=[50] * 8))[1]) == 4
 
 
+def test_a_renewable_with_no_column_made_what_the_weather_gave(tmp_path):
+    sun = table_of(Base=[0, 30, 30, 0]).rename(columns={"Base": "Sun"}).to_csv()
+    units, extra = "unit,p_max_mw,cost_linear\nBase,100,10\n", '[renewables]\nfile = "sun.csv"'
+    case_file = write_case(tmp_path, [80] * 4, units=units, hours=6, extra=extra, sun=sun)
+    assert checked(case_file, table_of(Base=[80, 50, 50, 80])) == (pytest.approx(6 * 2600), [])
+
+
 def test_storage_limits_and_lines_are_checked_in_a_store_and_in_a_table(tmp_path, command):
     extra = """
         [storage]
