@@ -9,17 +9,15 @@ from functools import partial
 
 import highspy
 import numpy as np
+from scipy import sparse
 
 from ed_engine.formulation.program import Program
 from ed_engine.model import Floats
 
-_NEGLIGIBLE = 1e-9  # HiGHS drops smaller coefficients, with a warning
-
 
 def load(program: Program, **options: bool | int | float | str) -> highspy.Highs:
-    highs, matrix = highspy.Highs(), program.matrix.compressed()  # type: ignore[no-untyped-call]
-    matrix.data[np.abs(matrix.data) <= _NEGLIGIBLE] = 0.0
-    matrix.eliminate_zeros()
+    highs, entries = highspy.Highs(), program.matrix  # type: ignore[no-untyped-call]
+    matrix = sparse.csc_array((entries.value, (entries.row, entries.column)), entries.shape)
     for name, value in {"output_flag": False, "parallel": "off", **options}.items():
         highs.setOptionValue(name, value)
     highs.passModel(
@@ -29,6 +27,14 @@ def load(program: Program, **options: bool | int | float | str) -> highspy.Highs
         matrix.indptr, matrix.indices, matrix.data, program.is_integer.astype(np.int32),
     )  # fmt: skip
     return highs
+
+
+def reload_figures(highs: highspy.Highs, program: Program) -> None:
+    """The costs and limits of a program with the same matrix. The basis stays."""
+    columns, rows = np.arange(len(program.cost)), np.arange(len(program.row_lower))
+    highs.changeColsCost(len(columns), columns, program.cost)
+    highs.changeColsBounds(len(columns), columns, program.lower, program.upper)
+    highs.changeRowsBounds(len(rows), rows, program.row_lower, program.row_upper)
 
 
 def run(highs: highspy.Highs, deadline: float) -> bool:

@@ -63,11 +63,13 @@ class GridBalance(Rule):
             return True
         flow_mw = flows.flows_mw(power.injection_mw(flows))
         broken = FlowLimits.broken(flows, flow_mw, point.value("overload", flow_mw.shape))
+        if not point.values and self.limits.count:
+            return bool(broken.count)  # the rows in hand are a better start than those of the merit order
         is_known = broken.among(self.limits)
-        self.limits = self.limits.joined(broken.picked(~is_known).worst())
+        self.limits = self.limits.joined(broken.picked(~is_known).worst(self.limits))
 
         # A row that is in the program, and yet is broken, was flattered by a pool.
-        is_tighter, flattered = bool(broken.count and not point.values) or not is_known.all(), broken.picked(is_known)
+        is_tighter, flattered = not is_known.all(), broken.picked(is_known)
         for relief, pool_mw in zip((self._unserved, self._surplus), pools_mw, strict=True):
             rows = flattered.picked(pool_mw[self._island_of(flattered)] > 0)
             for interval, places, factors, _ in rows.by_interval(flows):

@@ -13,7 +13,7 @@ from ed_engine.formulation.grid.power_flow import NO_OUTAGE, PowerFlow
 from ed_engine.model import Flags, Floats, Ints
 
 BROKEN_MW = 1e-7
-_MOST_AT_ONCE = 40  # in each interval: mending the worst flows mends most of the others
+_FEW = 12
 
 
 class FlowLimits(NamedTuple):
@@ -58,9 +58,11 @@ class FlowLimits(NamedTuple):
         known = set(zip(*(column.tolist() for column in others), strict=True))
         return np.array([row in known for row in zip(*(column.tolist() for column in self), strict=True)], bool)
 
-    def worst(self) -> "FlowLimits":
-        """The first few of each interval, of rows that are in the order of their intervals."""
-        return self.picked(np.arange(self.count) - self.interval.searchsorted(self.interval) < _MOST_AT_ONCE)
+    def worst(self, known: "FlowLimits") -> "FlowLimits":
+        """Mending the worst flows mends most others, so an interval takes a few at first, and then as many as it has."""
+        rank = np.arange(self.count) - self.interval.searchsorted(self.interval)
+        had = np.bincount(known.interval, minlength=self.interval.max(initial=0) + 1)[self.interval]
+        return self.picked(rank < np.maximum(had, _FEW))
 
     def joined(self, others: "FlowLimits") -> "FlowLimits":
         """With those of the others that are new, at the end: a row keeps its place from one program to the next."""

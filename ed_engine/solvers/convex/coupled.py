@@ -21,7 +21,7 @@ _WARM_ROUNDS = 8
 @dataclass(frozen=True, eq=False)
 class Outcome:
     program: Program  # its costs are in units of the solver's `cost_scale`
-    optimum: Optimum | None  # None: the point is only an estimate
+    optimum: Optimum | Iterate | None  # polished, or the simplex method's vertex; None: the point is only an estimate
     point: Point
     objective: float  # in money, but for a constant
 
@@ -70,12 +70,23 @@ class CoupledSolver:
         lowest = (-lowest_price(dispatch) * dispatch.hours / self.cost_scale).reshape(by_interval)
         wanted = gathered({"balance": lowest}, program.rows, len(program.row_lower))
         weight = gathered({"balance": 1.0}, program.rows, len(wanted)) + np.where(program.is_priced, 1e-2, 1e-4)
+        if isinstance(outcome.optimum, Iterate):
+            assert self._simplex is not None
+            iterate = self._simplex.nearest_multipliers(program, outcome.optimum, wanted, weight, self._deadline)
+            return self._outcome(program, iterate, None).point
         iterate = nearest_multipliers(program, outcome.optimum, wanted, weight, self._deadline)
         return outcome.point if iterate is outcome.optimum.iterate else self._outcome(program, iterate, None).point
 
     def _solve_once(self) -> tuple[Outcome | None, bool]:
         """And whether no rule had anything to add. An estimate that breaks one is not worth making exact."""
         program, outcome = self.program(), None
+        if (
+            self._simplex
+            and not len(program.hessian.value)
+            and (vertex := self._simplex.solve(program, self._deadline))
+        ):
+            outcome = self._outcome(program, vertex, vertex)
+            return outcome, not self._tightens(program, vertex, outcome.point)
         for estimate in filter(None, self._estimates(program)):
             outcome = self._outcome(program, estimate, None)
             if self._tightens(program, estimate, outcome.point):
@@ -90,14 +101,12 @@ class CoupledSolver:
     def _estimates(self, program: Program) -> Iterator[Iterate | None]:
         """The quickest way first, and the most general last."""
         yield estimate_by_structure(self.formulation, program, self.cost_scale, self._deadline)
-        if self._simplex and not len(program.hessian.value):
-            yield self._simplex.solve(program, self._deadline)
         yield estimate_with_piqp(program, self._deadline)
 
     def _tightens(self, program: Program, iterate: Iterate, point: Point) -> bool:
         return self.formulation.charge_in_full(program, iterate.x) | self.formulation.tighten(point)
 
-    def _outcome(self, program: Program, iterate: Iterate, optimum: Optimum | None) -> Outcome:
+    def _outcome(self, program: Program, iterate: Iterate, optimum: Optimum | Iterate | None) -> Outcome:
         assert isinstance(self.formulation.units, FixedPlan)
         x = iterate.x.clip(program.lower, program.upper)
         point = self.formulation.point(program, Iterate(x, iterate.y * self.cost_scale))

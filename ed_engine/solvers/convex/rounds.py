@@ -27,6 +27,8 @@ def solve_in_rounds(formulation: Formulation, dispatch: Dispatch, start: Point, 
     solver = CoupledSolver(formulation, dispatch, deadline)
     # The matrices are small: more threads would only wait for each other, and change the rounding.
     with _THREAD_POOLS.limit(limits=1, user_api="blas"):
+        if formulation.problem.grid:
+            formulation.tighten(start)  # the lines that the merit order overloads save a round
         relaxed = outcome = solve_by_tangents(solver, start)
         while outcome and formulation.choose(outcome.point):
             outcome = solve_by_tangents(solver, outcome.point)
