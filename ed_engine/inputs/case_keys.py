@@ -47,6 +47,7 @@ def _sentence(fault: ErrorDetails) -> str:
         return f"{place} must be written as tables with names of their own, such as [{home}.NAME]."
     reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should").rstrip(".")
     reason = reason.replace("a valid tuple", "a list in [brackets]").replace("a valid dictionary", "a table of keys")
+    reason = reason.replace("String should have at least 1 character", "it should not be empty")
     if is_table:
         return f"[{'.'.join(keys)}]: {reason if has_keys else 'it should be a table of keys'}."
     return f"{place} is {_SHORT.repr(fault['input'])}: {reason}."

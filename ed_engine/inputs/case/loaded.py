@@ -1,6 +1,5 @@
 """A case: its settings and files, from which the problem of any day follows."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
@@ -12,6 +11,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from ed_engine.inputs.assembly import Assembled, assemble, fixed_hydro
+from ed_engine.inputs.case.days import as_day, check_days, day_and_lookahead
 from ed_engine.inputs.case_file import find_case_file, read_settings, settings_from
 from ed_engine.inputs.filling import fill_profiles
 from ed_engine.inputs.problems import Problems
@@ -22,8 +22,9 @@ from ed_engine.inputs.sources import Sources, read_sources
 from ed_engine.model import FixedHydro, Floats, Horizon, InputError, Problem, State
 from ed_engine.model.horizon import DAY_S
 
+__all__ = ["Case", "Span", "as_day", "check_days", "load_case"]
+
 MOST_UNIT_INTERVALS = 20_000_000
-_FIRST_DAY, _LAST_DAY = date(1900, 1, 1), date(2200, 1, 1)
 _UNIT_INTERVALS_CHECKED_AT_ONCE = 1_000_000
 
 
@@ -110,13 +111,8 @@ class Case:
     def day_profiles(self, day: date, *, may_forecast: bool = True) -> Profiles:
         check_days(day, day)
         lookahead_s = self.settings.dispatch.lookahead
-        last = day + timedelta(days=math.ceil(lookahead_s / DAY_S))
-        self._check_size(day, last)
-        horizon = Horizon.of_days(day, last, self.interval_s, self.timezone)
-        needed = int((horizon.day == day).sum())
-        # Whole days of lookahead stay whole when the clocks change.
-        if lookahead_s % DAY_S:
-            horizon = horizon[: int(horizon.start_s.searchsorted(horizon.edges_s[needed] + lookahead_s))]
+        self._check_size(day, day + timedelta(seconds=lookahead_s + DAY_S - 1))
+        horizon, needed = day_and_lookahead(day, lookahead_s, self.interval_s, self.timezone)
         return fill_profiles(self.sources, self.settings, horizon, needed, may_forecast=may_forecast)
 
     def whole_profiles(self, first: date | None = None, last: date | None = None) -> Profiles:
@@ -172,23 +168,6 @@ class Case:
                 f"{first} to {last} is {intervals:,} intervals of {units:,} units; one horizon holds at most "
                 f"{MOST_UNIT_INTERVALS:,} unit-intervals. Choose fewer days, or use backfill, which goes day by day."
             )
-
-
-def check_days(first: date, last: date) -> None:
-    if last < first:
-        raise InputError(f"The last day, {last}, is before the first, {first}. Swap them.")
-    if first < _FIRST_DAY or last > _LAST_DAY:
-        raise InputError(f"Days must lie between {_FIRST_DAY} and {_LAST_DAY}. Check the year.")
-
-
-def as_day(day: date | str) -> date:
-    """Takes "2025-05-05" as well as a date, and a timestamp for its date."""
-    if isinstance(day, date):
-        return day.date() if isinstance(day, datetime) else day
-    try:
-        return datetime.fromisoformat(str(day).strip()[:26]).date()
-    except ValueError:
-        raise InputError(f'{day!r} is not a day. Write it as year, month and day, such as "2025-05-05".') from None
 
 
 def load_case(path: Path | str | Mapping[str, Any]) -> Case:

@@ -70,6 +70,12 @@ def zones_of(rows: Rows, row: int, text: str) -> list[Zone]:
     return zones
 
 
+def raised_minimum_mw(fleet: Fleet) -> Floats:
+    """Where a prohibited zone covers a unit's minimum, its upper edge; and else NaN."""
+    by_row = zip(fleet.p_min_mw.tolist(), fleet.prohibited_zones, strict=True)
+    return np.array([next((high for low, high in own if low < p_min_mw < high), np.nan) for p_min_mw, own in by_row])
+
+
 def starting_state(rows: Rows, fleet: Fleet, validity: Validity, *, with_hours: bool) -> State:
     stated_on = rows.numbers("initial_on")
     initial_mw = _initial_mw(rows, fleet, validity)

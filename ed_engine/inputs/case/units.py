@@ -18,6 +18,7 @@ from ed_engine.inputs.case.unit_checks import (
     SWITCHING,
     check_fuel_use,
     check_numbers,
+    raised_minimum_mw,
     starting_state,
     zones_of,
 )
@@ -142,7 +143,8 @@ class UnitsPart(Part):
         return Commitment(
             min_up_h=rows.numbers("min_up_h", 0.0),
             min_down_h=rows.numbers("min_down_h", 0.0),
-            shutdown_mw=rows.numbers("shutdown_mw", np.inf),
+            # A unit must be able to stop from the least that it can make.
+            shutdown_mw=np.fmax(rows.numbers("shutdown_mw", np.inf), raised_minimum_mw(self.fleet)),
             must_run=rows.numbers("must_run") == 1,
             start_costs=tuple(own or otherwise for own, otherwise in zip(tiers, flat, strict=True)),
         )

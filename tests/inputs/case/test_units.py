@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from ed_engine import InputError, load_case
+from ed_engine import InputError, load_case, solve
 from ed_engine.inputs.describe import warnings_of
 from tests.case_files import day, write_case
 from tests.inputs.case.building import case_of, refusal_of
@@ -81,3 +81,10 @@ def test_pieces_that_miss_by_rounding_are_joined_and_real_bends_are_kept(tmp_pat
     const, linear = map(float, upper_piece.split(","))
     assert fleet.cost_per_h(np.array([150.0])) == pytest.approx(const + 150 * linear, abs=0.5)
     assert (fleet.has_convex_curves, "only by rounding" in "".join(warnings_of(case))) == (is_convex, is_convex)
+
+
+def test_a_unit_whose_minimum_lies_in_a_zone_can_still_start_and_stop(tmp_path):
+    units = "unit,p_min_mw,p_max_mw,cost_linear,prohibited_zones,startup_mw,shutdown_mw,initial_mw\n"
+    units += "A,0,100,10,,,,\nB,20,100,50,10-40,20,20,0\n"
+    problem = case_of(tmp_path, "[commitment]", units=units, demand_mw=[120, 80, 80]).problem(day(1))
+    assert solve(problem).output_mw[:, 1] == pytest.approx([40, 0, 0])
