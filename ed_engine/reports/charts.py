@@ -46,7 +46,7 @@ def output_chart(periods: Periods, groups: list[Group]) -> Chart:
     above = [name for name, power_mw in extras_mw.items() if power_mw.any()]
     said = [f"What stands above the demand line is {listed(above)}."] if above else []
     grouped_by = next((group.by for group in groups if group.by), "")
-    said += [f"Thermal units are grouped by {grouped_by}."] * bool(grouped_by)
+    said += [f"Thermal units are grouped by {grouped_by}."] * (grouped_by not in ("", "fuel"))
     return periods.chart(f"Output by {'fuel' if grouped_by == 'fuel' else 'plant'}", "MW", traces, *said, height_px=370)
 
 

@@ -1,13 +1,13 @@
 """Plants gathered into as many groups as a reader can tell apart."""
 
-from itertools import cycle
+import re
 from typing import NamedTuple
 
 import numpy as np
 
 from ed_engine.model import Flags, Floats, Ints
 from ed_engine.reports.ledger import Ledger
-from ed_engine.reports.page.colours import BY_KIND
+from ed_engine.reports.page.colours import BY_FUEL, BY_KIND
 from ed_engine.reports.page.table import ratio
 from ed_engine.reports.words import between, per_mwh
 
@@ -35,18 +35,23 @@ def plant_groups(ledger: Ledger) -> list[Group]:
     """From the bottom of the stack: hydro, renewables, then thermal units from the cheapest."""
     order, groups = merit_order(ledger), list[Group]()
     is_used = np.asarray(ledger.output_mw.any(axis=0) | ledger.cost.any(axis=0))
-    for kind, most in _MOST_APART.items():
-        plants = order[(ledger.kinds[order] == kind) & is_used[order]]
-        if len(plants) <= most:
+    of_kind = {kind: order[(ledger.kinds[order] == kind) & is_used[order]] for kind in _MOST_APART}
+    is_large = len(of_kind["thermal"]) > _MOST_APART["thermal"]
+    is_by_fuel = is_large and len(set(ledger.fuels[:, of_kind["thermal"]].ravel())) > 1
+    for kind, plants in of_kind.items():
+        if len(plants) <= (1 if is_by_fuel else _MOST_APART[kind]):
             own = [Group(ledger.names[plant], np.array([plant]), "") for plant in plants]
         elif kind != "thermal":
             own = [Group(f"{len(plants):,} {kind} plants", plants, "")]
-        elif len(set(ledger.fuels[:, plants].ravel())) > 1:
+        elif is_by_fuel:
             own = _by_fuel(ledger, plants)
         else:
             bands = np.array_split(plants, _COST_BANDS)
             own = [Group(_band_name(ledger, band), band, "", by="their average cost") for band in bands]
-        groups += [group._replace(colour=colour) for group, colour in zip(own, cycle(BY_KIND[kind]), strict=False)]
+        for group in own:
+            usual = [colour for word, colour in BY_FUEL if group.by == "fuel" and re.search(word, group.name, re.I)]
+            taken = {each.colour for each in groups}
+            groups.append(group._replace(colour=next(c for c in (*usual, *BY_KIND[kind]) if c not in taken)))
     return groups
 
 

@@ -14,3 +14,11 @@ BY_KIND = {
     "thermal": ("#f2d48a", "#e9a94f", "#cf7a3a", "#96573c", "#5f4b4b", "#a89f94", "#d9b8a0", "#7d7f4f", "#c4b454",
                 "#b5838d", "#6d6875", "#e3dccb"),
 }  # fmt: skip
+
+# What a reader expects of a fuel whose name matches the pattern. The first that is still free is taken.
+BY_FUEL = (
+    (r"gas|methane|\bl?ng\b", "#e9a94f"), (r"gas|methane|\bl?ng\b", "#f2d48a"),
+    ("brown|lignite", "#96573c"), ("coal", "#5f4b4b"), ("nuclear|uranium", "#b5838d"),
+    ("oil|diesel|kerosene", "#cf7a3a"), ("oil|diesel|kerosene", "#d9b8a0"), ("bio|wood|waste", "#7d7f4f"),
+    ("^other", "#a89f94"),
+)  # fmt: skip

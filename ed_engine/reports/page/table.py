@@ -21,6 +21,7 @@ class Column:
     format: str = ""  # of numbers, such as ",.2f" or ".1%"; empty for text and dates
     total: float | str | None = None
     formats: Sequence[str] = ()  # row by row, for a workbook's column of unlike figures
+    is_on_page: bool = True  # a workbook has room for more
 
     def text(self, value: Any) -> str:
         if value is None or value != value:

@@ -16,7 +16,7 @@ _SHARE_THAT_SHOWS = 0.005  # of demand; with less unserved, a chart of what was 
 
 
 class Areas(Section):
-    title = "What each area was allotted"
+    title = "Areas"
 
     def applies(self) -> bool:
         return len(self._areas) > 0
@@ -52,11 +52,12 @@ class Areas(Section):
             Column("Area", areas.names, total="Total"),
             summed("Demand (MWh)", hours @ demand_mw, MW),
             summed("Allotted (MWh)", served_mwh, MW),
-            summed("Unserved (MWh)", hours @ unserved_mw, MW),
-            quotient("Demand met (%)", served_mwh, hours @ demand_mw, SHARE),
             summed("Share of supply (%)", ratio(served_mwh, served_mwh.sum()), SHARE),
-            Column("Time short (h)", hours @ (unserved_mw > 0), MW),
         ]
+        if unserved_mw.any():
+            columns.append(summed("Unserved (MWh)", hours @ unserved_mw, MW))
+            columns.append(quotient("Demand met (%)", served_mwh, hours @ demand_mw, SHARE))
+            columns.append(Column("Time short (h)", hours @ (unserved_mw > 0), MW))
         price = np.where(
             unserved_mw > 0, np.nan, self.report.prices.without_penalties(areas.by_interval("price", np.nan))
         )

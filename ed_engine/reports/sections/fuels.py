@@ -7,7 +7,7 @@ import numpy as np
 
 from ed_engine.model import Floats
 from ed_engine.reports.page.table import MONEY, MW, SHARE, Column, Table, quotient, ratio, summed
-from ed_engine.reports.section import Blocks, Section, Sheets, Text
+from ed_engine.reports.section import Blocks, Columns, Section, Sheets, Text
 from ed_engine.reports.words import day_spans, heading, listed, per_mwh
 
 _NO_FUEL = {"thermal": "No fuel named"}  # the other kinds go by their own names
@@ -29,6 +29,12 @@ class Fuels(Section):
 
     def sheets(self) -> Sheets:
         return {f"{by.title()}s": self._table(by, is_closed=at > 0) for at, by in enumerate(self._labels)}
+
+    def plant_columns(self) -> Columns:
+        yield from (Column(by.title(), labels[-1], is_on_page=False) for by, labels in self._labels.items())
+        if np.nansum(self._fuel_used):
+            yield Column("Fuel burnt", np.nansum(self._fuel_used, axis=0), MW, is_on_page=False)
+            yield Column("CO2 (t)", np.nansum(self._co2_t, axis=0), MW, np.nansum(self._co2_t), is_on_page=False)
 
     @cached_property
     def _labels(self) -> dict[str, Any]:

@@ -38,6 +38,7 @@ class Idle(Section):
         idle_mw = {cause: ledger.plants.sum_across(f"idle_{cause}_mw") for cause in self._by_plant_mwh}
         bars = [periods.bars(_looks(cause)[0], periods.mean(mw), _looks(cause)[1]) for cause, mw in idle_mw.items()]
         said = "The causes add up to capacity less output."
+        said += " A limit may also be a full line, or energy that has run out." * ("limit" in idle_mw)
         yield [periods.chart("Idle, by cause", "MW", bars, said, is_named=True), self._by_cause()]
         if older := [day for day, record in zip(ledger.days, ledger.records, strict=True) if record.format_version < 2]:
             yield Text(f"Left out, as stored before causes were recorded: {day_spans(older)}.")

@@ -8,7 +8,7 @@ from ed_engine.model import Floats, Ints
 from ed_engine.reports.binding import BindingClass
 from ed_engine.reports.charts import row_axis
 from ed_engine.reports.groups import merit_order
-from ed_engine.reports.ledger import ABSENT, Ledger
+from ed_engine.reports.ledger import Ledger
 from ed_engine.reports.page import Chart, chart_text, rounded
 from ed_engine.reports.page.chart import Spec
 from ed_engine.reports.page.table import ratio
@@ -37,7 +37,7 @@ class Loading(Section):
 
     def blocks(self) -> Blocks:
         ledger, classes = self.ledger, self.report.binding_classes
-        order, is_never_on = merit_order(ledger), ledger.held_by("off", ABSENT).all(axis=0)
+        order, is_never_on = merit_order(ledger), (ledger.capacity_mwh > 0) & ~ledger.output_mw.any(axis=0)
         rows = _rows(ledger, order[((ledger.capacity_mwh > 0) & ~is_never_on)[order]])
         if not rows.names:
             return
@@ -52,7 +52,7 @@ class Loading(Section):
         }
         traces, own_layout, said = _heat_map(periods, rows, classes, hours)
         if never_on := int(is_never_on.sum()):
-            said.append(f"Left out, as never on: {counted(never_on, 'unit')}.")
+            said.append(f"Left out, with no output at any time: {counted(never_on, 'unit')}.")
         heat_map = Chart("Loading of each unit", traces, layout | own_layout, " ".join(filter(None, said)), height_px)
         yield [heat_map, _limit_bars(rows, classes, hours.sum(axis=1), layout, height_px)]
 

@@ -63,13 +63,13 @@ class ShadowPrices(Section):
 
 
 def _rows(ledger: Ledger, savings: Floats) -> tuple[list[str], list[int]]:
-    """Fixed hydro first, in one row unless losses tell its plants apart, and renewables last."""
+    """The units, then fixed hydro, then renewables. Fixed hydro comes first, as one row, where it is all alike."""
     is_hydro, names = ledger.is_fixed_hydro, list(ledger.names)
-    rows = np.lexsort((-savings.max(axis=0), -savings[:2].max(axis=0), ledger.kinds == "renewable", ~is_hydro)).tolist()
+    rows = np.lexsort((-savings.max(axis=0), -savings[:2].max(axis=0), is_hydro, ledger.kinds == "renewable")).tolist()
     hydro = np.flatnonzero(is_hydro).tolist()
     if hydro and np.allclose(savings[:, hydro], savings[:, hydro[:1]], rtol=0, atol=0.005):
         names[hydro[0]] = listed([names[plant] for plant in hydro], 3, "or") if len(hydro) <= 3 else "Any fixed hydro"
-        rows = [hydro[0], *rows[len(hydro) :]]
+        rows = [hydro[0], *(row for row in rows if not is_hydro[row])]
     return [names[row] for row in rows], rows
 
 

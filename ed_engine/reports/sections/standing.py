@@ -22,13 +22,17 @@ class Standing(Section):
         yield from _weak_proofs(self.ledger)
         warned = {text for record in self.ledger.records for text in _warnings(record)}
         for tone, noun in (("warning", "warning"), ("", "remark")):
-            if remarks := [remark for remark in self._remarks if (remark in warned) == bool(tone)]:
+            if remarks := [self._dated(remark) for remark in self._remarks if (remark in warned) == bool(tone)]:
                 more = "; the workbook lists them all" if len(remarks) > MOST_DETAILS else ""
                 text = f"The runs left {counted(len(remarks), noun)}{more}. The first: {remarks[0]}"
                 yield Text(text if len(remarks) > 1 else remarks[0], remarks[1:MOST_DETAILS], tone)
 
     def notes(self) -> list[tuple[str, str]]:
         return [(f"Run of {day_spans(days, 2)}", remark) for remark, days in self._remarks.items()]
+
+    def _dated(self, remark: str) -> str:
+        is_plain = len(self.ledger.days) == 1 or remark[:4].isdigit()
+        return remark if is_plain else f"{day_spans(self._remarks[remark], 2)}: {remark}"
 
     @cached_property
     def _remarks(self) -> dict[str, list[date]]:

@@ -1,5 +1,6 @@
 """The tables of totals: by plant, week, day and interval."""
 
+from dataclasses import replace
 from datetime import timedelta
 from functools import cached_property
 
@@ -16,7 +17,9 @@ class Totals(Section):
     title = "Tables"
 
     def blocks(self) -> Blocks:
-        return [self._plants, self._weeks(), self._days()] if len(self._weeks()) > 1 else [self._plants, self._days()]
+        yield replace(self._plants, columns=[column for column in self._plants.columns if column.is_on_page])
+        yield from [weeks] if len(weeks := self._weeks()) > 1 else []
+        yield self._days()
 
     def sheets(self) -> Sheets:
         ledger = self.ledger
@@ -39,7 +42,7 @@ class Totals(Section):
             Column("Proven gap (%)", [record.gap for record in ledger.records], ".4%"),
             Column("Standing", standings),
         ]
-        return Table("Daily totals", columns, fold_above=31)
+        return Table("Daily totals", columns, fold_above=14)
 
     def _weeks(self) -> Table:
         ledger, weeks = self.ledger, Periods.weeks(self.ledger)

@@ -9,8 +9,8 @@ def test_a_routine_shortage_is_stated_with_each_areas_share_and_is_no_alarm(tmp_
         filled(write_case(tmp_path, units="unit,p_max_mw,cost_linear\nA,100,10\n", extra=extra, demand=demand))
     )
     assert report.rows("Areas")[:2] == [
-        ("Coast", 2000, (50 + 75 + 80) * 8, (25 + 20) * 8, 0.82, round(205 / 270, 3), 16),
-        ("Hill", 1120, (20 + 25 + 20) * 8, 75 * 8, round(65 / 140, 3), round(65 / 270, 3), 8),
+        ("Coast", 2000, (50 + 75 + 80) * 8, round(205 / 270, 3), (25 + 20) * 8, 0.82, 16),
+        ("Hill", 1120, (20 + 25 + 20) * 8, round(65 / 270, 3), 75 * 8, round(65 / 140, 3), 8),
     ]
     assert report.charts["Allotted to each area"]["Coast"]["y"] == [50, 75, 80]
     assert report.files.headline[1].startswith("960 MWh is unserved in 2 of 3 intervals")

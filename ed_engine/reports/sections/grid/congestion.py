@@ -26,7 +26,8 @@ class Congestion(Section):
             yield Text(f"There is no congestion on the {lines}.")
             return
         yield Text(
-            f"There is congestion in {ledger.how_often(self._count > 0)}, on {count:,} of the {lines}. "
+            f"Of {lines}, {count:,} {'is' if count == 1 else 'are'} congested at some time. There is congestion in "
+            f"{ledger.how_often(self._count > 0)}. "
             f"The congestion rent is {money(ledger['congestion_rent'].sum(), ledger.currency)}."
         )
         congested = self._line_table.in_order(range(count))
@@ -74,7 +75,8 @@ class Congestion(Section):
         ]
         caption = (
             "The costliest first. The shadow price is what one more MW of rating would have saved each hour, on "
-            "average while the line is congested. Rent is its flow times the difference in price between its ends."
+            "average while the line is congested. Rent is its flow times the difference in price between its ends; "
+            "in a meshed grid, other lines earn some too."
         )
         return Table("The most congested lines", columns, caption).in_order(np.argsort(-value, kind="stable"))
 
