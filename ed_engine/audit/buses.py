@@ -49,6 +49,8 @@ class Buses:
     @property
     def mean_price(self) -> Floats:
         """[interval, 1], weighted by load."""
+        if len(self.names) == 1:
+            return self.price
         return np.asarray((self.price * self.load_share).sum(axis=1, keepdims=True))
 
     def total(self, by_plant: Floats) -> Floats:

@@ -53,15 +53,16 @@ def cost_pieces(problem: Problem) -> Iterator[PieceTable]:
             const = const + prices.per_fuel * fleet.fuel_const
             linear = linear + prices.per_fuel * fleet.heat_rate + prices.per_mwh
             quad = quad + prices.per_fuel * fleet.fuel_quad
-        from_mw = np.full(len(fleet), -np.inf) if number == 0 else from_mw
-        to_mw = np.full(len(fleet), np.inf) if number == last else to_mw
+        from_mw = from_mw - np.inf if number == 0 else from_mw
+        to_mw = to_mw + np.inf if number == last else to_mw
         yield PieceTable(from_mw, to_mw, const, linear, quad)
 
 
 def marginal_cost(problem: Problem, output_mw: Floats) -> Floats:
     """Per MWh, of the smooth cost."""
-    slope = np.zeros(output_mw.shape)
-    for piece in cost_pieces(problem):
+    first, *others = cost_pieces(problem)
+    slope = first.cost_linear + 2 * first.cost_quad * output_mw
+    for piece in others:
         slope = np.where(output_mw > piece.from_mw, piece.cost_linear + 2 * piece.cost_quad * output_mw, slope)
     return slope
 

@@ -25,7 +25,7 @@ class Envelope:
     restart_mw: dict[int, Floats]  # the starting outputs of each plan, by its first interval
 
     def before_mw(self, output_mw: Floats) -> Floats:
-        before_mw = np.roll(output_mw, 1, axis=0)
+        before_mw = np.concatenate([output_mw[:1], output_mw[:-1]])
         for t, start_mw in self.restart_mw.items():
             before_mw[t] = start_mw
         return before_mw
@@ -84,6 +84,8 @@ def _let_bounds_win(envelope: Envelope) -> None:
     up_mw, down_mw = envelope.ramp_up_mw, envelope.ramp_down_mw
     outruns_ramp = (cap_mw[:-1] - cap_mw[1:] > down_mw[1:]) | (minimum_mw[1:] - minimum_mw[:-1] > up_mw[1:])
     last = np.flatnonzero((outruns_ramp & tied[1:]).any(axis=1)).max(initial=-1) + 1
+    if last == 0 and len(envelope.restart_mw) == 1 and not tied[0].any():
+        return
 
     lowest_mw = highest_mw = envelope.restart_mw[0]
     for t in range(max(last, *envelope.restart_mw) + 1):

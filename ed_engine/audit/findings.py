@@ -72,7 +72,7 @@ def breaches(
 ) -> Iterator[Finding]:
     """A finding wherever `excess` is above the tolerance. Its columns, if any, are `names`, or else the units."""
     broken: Flags = excess > tolerance
-    if not broken.any():
+    if not np.count_nonzero(broken):
         return
     for at in np.argwhere(broken):
         amount = float(excess[tuple(at)])
@@ -87,5 +87,5 @@ def misshapen(holder: object, prefix: str, shape: tuple[int, ...], *names: str) 
             yield Finding("shape", f"the array {prefix}{name} is missing")
         elif np.shape(values) != shape:
             yield Finding("shape", f"the array {prefix}{name} has shape {np.shape(values)}, not {shape}")
-        elif not np.isfinite(values).all():
+        elif np.count_nonzero(np.isfinite(values)) != np.size(values):
             yield Finding("shape", f"the array {prefix}{name} holds a value that is not a finite number")

@@ -30,7 +30,7 @@ class Lagrangian:
         self.per_mw = np.zeros(problem.online.shape)
         self.per_drawn_mw: Floats | None = None
         self.per_mw2: Floats | float = 0.0
-        self.per_level_mwh = np.broadcast_to(0.0, (2, *self.per_mw.shape))  # on a level at each start, and each end
+        self.per_level_mwh: Floats | None = None  # [start or end, interval, store]
 
         # The multipliers that later rules build on, as they were used.
         self.bus_price: Floats = np.zeros((len(problem.horizon), 1))  # [interval, bus], per MWh
@@ -41,7 +41,7 @@ class Lagrangian:
         self.cap_value: Floats | float = 0.0  # per MW of its cap
         self.top_value: Floats | float = 0.0  # per MW of the top of its range, whatever sets that
         self.ramp_value: Floats | float = 0.0  # per MW/h
-        self.budget_value = np.broadcast_to(np.nan, self.per_mw.shape)  # per MWh of its daily energy
+        self.budget_value: Floats | None = None  # per MWh of its daily energy; NaN for a unit with no budget
         self.hydro_value = np.zeros(problem.hydro.output_mw.shape)  # per MW of fixed hydro
         self.pays_for_room = np.zeros(len(problem.horizon), bool)  # unused capacity has a price in this interval
 
@@ -81,8 +81,7 @@ def usable(multiplier: Floats | None, shape: tuple[int, ...]) -> Floats:
 
 def priced(multiplier: Floats, limit: Floats) -> float:
     """Σ multiplier·limit, where a limit that has no price may be infinite."""
-    has_price = multiplier != 0
-    return float(multiplier[has_price] @ np.broadcast_to(limit, multiplier.shape)[has_price])
+    return float(np.vdot(multiplier, np.where(multiplier != 0, limit, 0.0)))
 
 
 def _lowest_of_parabola(const: Floats, linear: Floats, quad: Floats, low_mw: Floats, high_mw: Floats) -> Floats:

@@ -21,7 +21,7 @@ class Switching:
 
     @cached_property
     def on_before(self) -> Flags:
-        on_before = np.vstack([self.problem.start.online, self.online[:-1]])
+        on_before = np.concatenate([self.problem.start.online[None], self.online[:-1]])
         for t, state in self.restarts.items():
             on_before[t] = state.online
         return on_before
@@ -60,7 +60,7 @@ def hours_in_state(problem: Problem, online: Flags) -> Floats:
 
 
 def in_next_interval(flags: Flags) -> Flags:
-    return np.vstack([flags[1:], np.zeros(flags.shape[1], bool)])
+    return np.concatenate([flags[1:], np.zeros((1, flags.shape[1]), bool)])
 
 
 def now_or_later(flags: Flags) -> Flags:

@@ -15,7 +15,7 @@ def strongest_hold(holds: list[Hold], at_stake: Floats, *, is_rise: bool) -> Int
     strongest, strength = np.full(at_stake.shape, -1), np.full(at_stake.shape, -np.inf)
     for number, hold in enumerate(holds):
         stops = hold.stops_rise if is_rise else hold.stops_fall
-        if np.any(stops):
+        if np.count_nonzero(stops):
             price = at_stake / 2 if hold.price is None else hold.price
             is_stronger = stops & (price > strength)
             strongest[is_stronger] = number

@@ -46,42 +46,55 @@ def marginal_values(solution: Solution, lagrangian: Lagrangian) -> MarginalValue
 
     _discount_ties(lagrangian, output_mw, capacity, gain_from_rising)
     _discount_forced_falls(problem, envelope, falling, capacity, ramp)
-    return MarginalValues(capacity, ramp, lagrangian.hydro_value, lagrangian.budget_value)
+    budget_value = np.full(output_mw.shape, np.nan) if lagrangian.budget_value is None else lagrangian.budget_value
+    return MarginalValues(capacity, ramp, lagrangian.hydro_value, budget_value)
 
 
 def _discount_ties(lagrangian: Lagrangian, output_mw: Floats, capacity: Floats, unpaid: Floats) -> None:
     """A unit that just reaches its cap at full ramp, from its minimum or its start, gains less from a higher one."""
     envelope = lagrangian.envelope
-    ramp_multiplier = np.broadcast_to(lagrangian.ramp_up - lagrangian.ramp_down, output_mw.shape)
     step_mw = envelope.step_mw(output_mw)
     rises, falls = step_mw >= envelope.ramp_up_mw - TOLERANCE_MW, -step_mw >= envelope.ramp_down_mw - TOLERANCE_MW
     is_stuck = output_mw >= envelope.startup_mw - TOLERANCE_MW
     is_stuck[0] |= rises[0]
-    is_anchored = is_stuck | (output_mw <= envelope.minimum_mw + TOLERANCE_MW)
-
-    # Intervals that binding ramps tie together form a chain. They are numbered unit after unit.
     is_first = ~(rises | falls)
     is_first[0] = True
+    if is_first.all() and not is_stuck.any():
+        return
+
+    # Intervals that binding ramps tie together form a chain. They are numbered unit after unit.
     chain = is_first.T.ravel().cumsum() - 1
-    stated, anchors = (np.bincount(chain, values.T.ravel()) for values in (capacity, is_anchored))
-    firsts, lengths = np.flatnonzero(is_first.T), np.bincount(chain)
-    for number in np.flatnonzero((stated > 0) & (anchors > 0) & ((lengths > 1) | is_stuck.T.ravel()[firsts])):
-        unit, first = divmod(int(firsts[number]), len(output_mw))
-        at = slice(first, first + lengths[number]), unit
-        if lagrangian.pays_for_room[at[0]].any():
-            continue  # a higher cap may pay with no change of output
-        rows = np.append(ramp_multiplier[at], 0.0)
-        gain = np.where(is_stuck[at], -np.inf, unpaid[at] + rows[:-1] - rows[1:])
-        capacity[at] *= min(_best_lift(gain, rises[at], falls[at]) / stated[number], 1.0)
+
+    def total(values: Floats | Flags) -> Floats:
+        return np.bincount(chain, values.T.ravel()).astype(np.float64)
+
+    stated = total(capacity)
+    is_tied = (stated > 0) & (total(is_stuck | (output_mw <= envelope.minimum_mw + TOLERANCE_MW)) > 0)
+    is_tied &= total(is_stuck | ~is_first) > 0
+    if lagrangian.pays_for_room.any():  # a higher cap may then pay with no change of output
+        is_tied &= total(lagrangian.pays_for_room[:, None] & np.ones(output_mw.shape, bool)) == 0
+    unit, t = np.divmod(cells := np.flatnonzero(is_tied[chain]), len(output_mw))
+
+    from_ramps = np.zeros(output_mw.shape) + lagrangian.ramp_up - lagrangian.ramp_down
+    from_ramps[:-1] -= from_ramps[1:].copy()
+    gain = np.where(is_stuck, -np.inf, unpaid + from_ramps)
+    best = np.zeros(len(stated))
+    best[is_tied] = _best_lifts(*(values[t, unit].tolist() for values in (gain, is_first, rises, falls)))
+    capacity[t, unit] *= np.minimum(best[chain[cells]] / stated[chain[cells]], 1.0)
 
 
-def _best_lift(gain: Floats, rises: Flags, falls: Flags) -> float:
-    """The most that lifting some intervals of a chain by 1 MW gains, where no binding step may grow."""
-    kept, lifted = 0.0, float(gain[0])
-    for own, is_rise, is_fall in zip(gain[1:].tolist(), rises[1:], falls[1:], strict=True):
-        either = max(kept, lifted)
-        kept, lifted = kept if is_fall else either, (lifted if is_rise else either) + own
-    return max(kept, lifted)
+def _best_lifts(gains: list[float], firsts: list[bool], rises: list[bool], falls: list[bool]) -> list[float]:
+    """For each chain, the most that lifting some of its intervals by 1 MW gains, where no binding step may grow."""
+    best: list[float] = []
+    kept = lifted = 0.0
+    for gain, is_first, is_rise, is_fall in zip(gains, firsts, rises, falls, strict=True):
+        if is_first:
+            kept, lifted = 0.0, gain
+            best.append(0.0)
+        else:
+            kept, lifted = kept if is_fall else best[-1], (lifted if is_rise else best[-1]) + gain
+        best[-1] = max(kept, lifted)
+    return best
 
 
 def _discount_forced_falls(

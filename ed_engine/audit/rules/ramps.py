@@ -25,7 +25,8 @@ class Ramps(Rule):
             yield from breaches(self.problem, rule, excess_mw, what.format)
 
     def add_to(self, lagrangian: Lagrangian) -> None:
-        if (stated := self.solution.multipliers) is None:
+        stated = self.solution.multipliers
+        if stated is None or not (stated.ramp_up.any() or stated.ramp_down.any()):
             return
         up = self._on_rows(stated.ramp_up, self.envelope.ramp_up_mw)
         down = self._on_rows(stated.ramp_down, self.envelope.ramp_down_mw)

@@ -26,7 +26,8 @@ class Shortage(Rule):
             yield from misshapen(self.solution, "", areas.demand_mw.shape, "area_unserved_mw")
 
     def findings(self) -> Iterator[Finding]:
-        yield from self._bus_findings()
+        if self.buses.unserved_mw.any() or self.buses.surplus_mw.any():
+            yield from self._bus_findings()
         yield from self._pumping_findings()
         if (areas := self.problem.areas) and (unserved_mw := self.solution.area_unserved_mw) is not None:
             yield from self._area_findings(areas, unserved_mw)

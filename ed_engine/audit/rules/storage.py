@@ -133,7 +133,7 @@ class Storage(Rule):
         lagrangian.constant -= float((np.maximum(per_mw, 0.0) * stores.inflow_mw).sum())
         lagrangian.slack += float((np.abs(value) * self.tolerance_mwh).sum())
 
-        at_start, at_end = lagrangian.per_level_mwh[:, :, stores.unit]
+        at_start, at_end = (0.0, 0.0) if lagrangian.per_level_mwh is None else lagrangian.per_level_mwh
         per_level_mwh = value + at_end
         per_level_mwh[:-1] += (at_start - value)[1:]
         lagrangian.constant += float((at_start - value)[0] @ self.initial_mwh)

@@ -82,6 +82,7 @@ def _water(lagrangian: Lagrangian, room: Room) -> Floats:
         from_now = own[::-1].cumsum(axis=0)[::-1]
         from_now -= (from_now - own)[np.searchsorted(meter.period, meter.period, side="right") - 1]
         lagrangian.per_mw[:, meter.units] += from_now * room.problem.horizon.hours[:, None]
+        assert lagrangian.budget_value is not None  # the limits come first
         lagrangian.budget_value[:, meter.units] += from_now[np.searchsorted(meter.period, meter.period)]
     return used * SUSTAINED_H
 
@@ -93,8 +94,7 @@ def _stored_energy(lagrangian: Lagrangian, room: Room) -> Floats:
         stored = _stated(room, "stored", 2)[:, :, stores.unit]
         empty = _stated(room, "room", 2)[:, :, stores.unit] * room.storage.can_charge
         lagrangian.constant += float((stored * stores.min_mwh - empty * stores.energy_mwh).sum())
-        lagrangian.per_level_mwh = lagrangian.per_level_mwh.copy()
-        lagrangian.per_level_mwh[:, :, stores.unit] += empty - stored
+        lagrangian.per_level_mwh = empty - stored
         per_held_mw[0][:, stores.unit] = stored.sum(axis=0) * SUSTAINED_H / stores.discharge_efficiency
         per_held_mw[1][:, stores.unit] = empty.sum(axis=0) * SUSTAINED_H * stores.charge_efficiency
     return per_held_mw
