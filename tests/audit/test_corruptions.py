@@ -185,7 +185,7 @@ def test_no_figure_of_a_solution_can_be_changed_unseen(seed):
     problem, rng = mixture(seed, always=CONVEX), np.random.default_rng(seed)
     solution = solve(problem)
     assert broken(problem, solution) == []
-    for path in (path for path in arrays_of(solution) if not is_multiplier(path) and not path.startswith("reserve.")):
+    for path in (path for path in arrays_of(solution) if not is_multiplier(path)):
         assert "shape" in broken(problem, with_one_entry_moved(solution, path, rng, np.nan)), path
         # Reserve may be held, or given up, beyond the need, but not beyond what a unit has.
         for by in (1e3, -1e3) if path.endswith("held_mw") else (0.01, -0.01):

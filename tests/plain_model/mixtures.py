@@ -32,20 +32,26 @@ RULES = (*CONVEX, "commitment", "zones", "curves")
 
 
 def mixture(seed, among=RULES, *, always=()):
-    """Each rule `among` those given has an even chance. "quadratic", beyond the plain model, bends costs and fuel."""
+    """Each rule `among` those given has an even chance.
+
+    `always` may also hold "quadratic", which bends costs and fuel, "large", and "rough", for figures that are not
+    round and penalties far above the costs.
+    """
     rng = np.random.default_rng(seed)
     return _Mixture(rng, {rule for rule in among if rng.random() < 0.5} | set(always)).problem()
 
 
 class _Mixture:
     def __init__(self, rng, rules):
-        self.rng, self.rules, self.count = rng, rules, int(rng.integers(1, 7))
+        self.rng, self.rules, self.count = rng, rules, int(rng.integers(*(8, 25) if "large" in rules else (1, 7)))
         step_h = rng.choice([0.25, 1, 1, 6])
         first_s = MONDAY_S - round(3600 * step_h * rng.integers(0, self.count))  # often across midnight
         self.horizon = Horizon(first_s + np.arange(self.count + 1) * round(3600 * step_h), "UTC")
         self.step_h = step_h
 
     def tens(self, low, high, size=None):
+        if "rough" in self.rules:
+            return self.rng.uniform(low, high, size)
         return 10.0 * self.rng.integers(low // 10, high // 10 + 1, size)
 
     def sometimes(self, chance, rare, usual, size=None):
@@ -65,7 +71,7 @@ class _Mixture:
             start=self.start(fleet),
             hydro=FixedHydro(("Run",)[: hydro_mw.shape[1]], hydro_mw),
             losses=Losses(fraction * demand_mw, fraction=fraction),
-            lost_load_cost=1000.0,
+            lost_load_cost=1e6 if "rough" in rules else 1000.0,
             surplus_cost=rng.choice([None, 0.0, 30.0, 400.0]),
             settings=SolverSettings(gap=1e-7),
         )
@@ -75,7 +81,7 @@ class _Mixture:
         return problem
 
     def fleet(self):
-        rng, rules, size = self.rng, self.rules, int(self.rng.integers(2, 5))
+        rng, rules, size = self.rng, self.rules, int(self.rng.integers(*(21, 40) if "large" in self.rules else (2, 5)))
         p_min_mw, span_mw = self.sometimes(0.6, self.tens(10, 40, size), 0), self.tens(40, 120, size)
         bent = "quadratic" in rules
         zones, curves = [()] * size, [()] * size
@@ -87,7 +93,7 @@ class _Mixture:
             joined = (first - second) * middle + rng.choice([0, 0, 100])
             curves[1] = (CostPiece(low, middle, 0, first, 0), CostPiece(middle, high, joined, second, 0))
         fleet = Fleet.of(
-            list("ABCD"[:size]),
+            [f"U{unit}" for unit in range(size)],
             p_min_mw=p_min_mw,
             p_max_mw=p_min_mw + span_mw,
             cost_const=self.tens(0, 200, size),
@@ -227,9 +233,9 @@ class _Mixture:
         return replace(problem, areas=Areas(("Coast", "Plain", "Hill"), demand_mw, shares))
 
     def with_grid(self, problem):
-        rng, buses = self.rng, int(self.rng.integers(3, 6))
+        rng, buses = self.rng, int(self.rng.integers(*(10, 30) if "large" in self.rules else (3, 6)))
         ends = [(bus, rng.integers(bus)) for bus in range(1, buses)]
-        ends += [rng.choice(buses, 2, replace=False) for _ in range(rng.integers(0, 4))]
+        ends += [rng.choice(buses, 2, replace=False) for _ in range(rng.integers(0, max(4, buses - 2)))]
         size = len(ends)
         reactance = self.sometimes(rng.choice([0, 0.3, 1]), np.nan, rng.choice([0.1, 0.2, 0.4], size), size)
         odd = rng.integers(size)

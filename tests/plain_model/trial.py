@@ -21,7 +21,8 @@ def try_out(problem):
     proof.raise_if_failed()
     assert proof.gap is not None, "there is no bound"
     assert proof.gap <= 1e-6, f"the gap is {proof.gap:.3g}"
-    if not (problem.fleet.cost_quad.any() or problem.fleet.fuel_quad.any()):
+    is_linear = not (problem.fleet.cost_quad.any() or problem.fleet.fuel_quad.any())
+    if is_linear and len(problem.fleet) < 20:
         least = least_objective(problem)
         assert proof.objective == pytest.approx(least, rel=1e-6, abs=0.02), f"{proof.objective} is not {least}"
 

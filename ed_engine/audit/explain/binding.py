@@ -1,4 +1,4 @@
-"""The limit that holds each unit in each interval."""
+"""The limit that holds each unit in each interval, and the words that a schedule stores for it."""
 
 import numpy as np
 
@@ -33,6 +33,7 @@ LIMITS = (
     "valve_point",
     "none",
 )
+IDLE_CAUSES = ("outage", "declared", "limit", "ramp", "reserve", "not_needed")
 
 
 def binding_limits(problem: Problem, solution: Solution, envelope: Envelope, holds: list[Hold]) -> Ints:

@@ -4,11 +4,11 @@ import numpy as np
 
 from ed_engine.audit.buses import Buses
 from ed_engine.audit.costs import cost_pieces, marginal_cost
+from ed_engine.audit.explain.binding import IDLE_CAUSES
 from ed_engine.audit.explain.blame import strongest_hold
 from ed_engine.audit.rules import Hold
 from ed_engine.model import Floats, Problem, Solution
 
-IDLE_CAUSES = ("outage", "declared", "limit", "ramp", "reserve", "not_needed")
 _PRICE_RTOL = 1e-6
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ed_engine.audit.findings import TOLERANCE_MW, Finding, breaches, misshapen
 from ed_engine.audit.lagrangian import Lagrangian
-from ed_engine.audit.rules.reserves.bound import add_reserves
-from ed_engine.audit.rules.reserves.room import Room
+from ed_engine.audit.rules.reserve_bound import add_reserves
+from ed_engine.audit.rules.reserve_room import Room
 from ed_engine.audit.rules.rule import Declared, Hold, Rule
 from ed_engine.audit.switching import now_or_later
 from ed_engine.audit.words import at_worst

@@ -4,7 +4,7 @@ import numpy as np
 
 from ed_engine.audit.findings import TOLERANCE_MW
 from ed_engine.audit.lagrangian import Lagrangian, priced, usable
-from ed_engine.audit.rules.reserves.room import Room
+from ed_engine.audit.rules.reserve_room import Room
 from ed_engine.model import Floats
 from ed_engine.model.reserves import SUSTAINED_H
 
