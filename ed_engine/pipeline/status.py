@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from datetime import date, datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 from zoneinfo import ZoneInfo
@@ -14,7 +15,7 @@ from ed_engine.model import InputError
 from ed_engine.model.horizon import ONE_DAY, days_between
 from ed_engine.pipeline.ingest import assemble, ingest_demand
 from ed_engine.pipeline.metered import metered
-from ed_engine.pipeline.midnight import follow
+from ed_engine.pipeline.midnight import History, follow
 from ed_engine.pipeline.staleness import Staleness, staleness
 from ed_engine.pipeline.verdicts import Verdicts
 from ed_engine.store import DamagedError, RunRecord, Store, StoreWriter
@@ -97,14 +98,15 @@ def day_statuses(case: Case, store: Store, first: date, last: date) -> list[DayS
     days = days_between(first, last)
     verdicts = Verdicts(case, store, days)
     recalled = {day: DayStatus.recalled(day, verdict) for day in days if (verdict := verdicts.of(day))}
-    judged = {day: day_status(case, store, day) for day in days if day not in recalled}
+    read = lru_cache(maxsize=3)(store.read)  # each day is wanted again as the day before the next
+    judged = {day: day_status(case, store, day, read) for day in days if day not in recalled}
     verdicts.keep({day: status.verdict for day, status in judged.items() if status.state in ("current", "stale")})
     return [recalled.get(day) or judged[day] for day in days]
 
 
-def day_status(case: Case, store: Store, day: date) -> DayStatus:
+def day_status(case: Case, store: Store, day: date, read: History) -> DayStatus:
     try:
-        run = store.read(day)
+        run = read(day)
     except DamagedError as damage:
         return DayStatus(day, "damaged", str(damage))
     if run is None:
@@ -112,19 +114,19 @@ def day_status(case: Case, store: Store, day: date) -> DayStatus:
     status = replace(DayStatus.of(day, run.record), issued=store.is_issued(day, run))
     if wrong := store.wrong_copies(day, run):
         return replace(status, state="damaged", reason=f"{wrong[0]} is damaged: it is not its revision.")
-    reason, changed = _staleness(case, store, day, run.record)
+    reason, changed = _staleness(case, read, day, run.record)
     return replace(status, state="stale", reason=reason, changed=changed) if reason else status
 
 
-def _staleness(case: Case, store: Store, day: date, record: RunRecord) -> Staleness:
+def _staleness(case: Case, read: History, day: date, record: RunRecord) -> Staleness:
     try:
         ingested = ingest_demand(case, day)
         job = assemble(ingested)
     except InputError as error:
         return Staleness(f"Its inputs can no longer be read: {error.problems[0]}")
     try:
-        before = store.read(day - ONE_DAY)
-        job = metered(follow(case, job, before.record if before else None, store.read), record.readings)
+        before = read(day - ONE_DAY)
+        job = metered(follow(case, job, before.record if before else None, read), record.readings)
     except DamagedError:
         job = job.after(record.starting_state)
     return staleness(ingested, job, record)

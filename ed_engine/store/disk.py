@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator, Mapping
@@ -11,6 +12,8 @@ from pathlib import Path
 from ed_engine.store.errors import StoreError
 
 WINDOWS_WAIT_S = 10.0
+_DRAFT = re.compile(r"\..+\.\d+\.draft")
+_ABANDONED_AFTER_S = 600
 _NOT_OFFERED = (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.ENOTTY)
 
 
@@ -54,9 +57,10 @@ def names_in(folder: Path | str) -> list[str]:
 
 def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
     """Replace the named files, in order, and none of them until all are safely written."""
-    drafts = {name: folder / f".{name}.{os.getpid()}.tmp" for name in contents}
+    drafts = {name: folder / f".{name}.{os.getpid()}.draft" for name in contents}
     with explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
+        _sweep(folder)
         try:
             for name, content in contents.items():
                 write_synced(drafts[name], content)
@@ -77,6 +81,14 @@ def explained(folder: Path) -> Iterator[None]:
             f"Cannot write to {error.filename or folder}: {error.strerror or error}. "
             "No file is left half written; mend that, and run the command again."
         ) from error
+
+
+def _sweep(folder: Path) -> None:
+    """Remove the drafts of a command that was killed. One that is recent may be another command's."""
+    for name in filter(_DRAFT.fullmatch, names_in(folder)):
+        with suppress(OSError):
+            if time.time() - (folder / name).stat().st_mtime > _ABANDONED_AFTER_S:
+                (folder / name).unlink()
 
 
 def _sync(descriptor: int) -> None:

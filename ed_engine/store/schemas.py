@@ -7,7 +7,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from ed_engine.model import Floats
+
 FORMAT_VERSION = 2
+_TEXT = pa.string()
 
 
 class Column(NamedTuple):
@@ -25,7 +28,7 @@ class Labels(NamedTuple):
 
     def to_arrow(self) -> pa.Array:
         chosen = np.ravel(self.chosen)
-        choices = pa.array([*(choice or None for choice in self.choices), None], pa.string())
+        choices = pa.array([*(choice or None for choice in self.choices), None], _TEXT)
         return choices.take(np.where(chosen < 0, len(self.choices), chosen))
 
 
@@ -34,7 +37,7 @@ def number(name: str, *, nullable: bool = False, otherwise: float | None = None)
 
 
 def text(name: str, *, nullable: bool = False) -> Column:
-    return Column(name, pa.string(), nullable)
+    return Column(name, _TEXT, nullable)
 
 
 def flag(name: str) -> Column:
@@ -50,7 +53,7 @@ def to_table(columns: Mapping[str, Any], schema: pa.Schema) -> pa.Table:
 
 def to_parquet(table: pa.Table) -> bytes:
     sink = pa.BufferOutputStream()
-    repeating = [field.name for field in table.schema if field.type == pa.string()]
+    repeating = [name for name, kind in zip(table.column_names, table.schema.types, strict=True) if kind == _TEXT]
     pq.write_table(table, sink, use_dictionary=repeating, write_statistics=["start"])
     return bytes(sink.getvalue())
 
@@ -60,12 +63,20 @@ def from_parquet(content: bytes) -> pa.Table:
 
 
 def _array(values: Any, field: pa.Field) -> pa.Array:
+    kind = field.type
     if isinstance(values, Labels):
         values = values.to_arrow()
-    elif isinstance(values, np.ndarray):
-        values = values.ravel()
-    is_arrow = isinstance(values, pa.Array | pa.ChunkedArray)
-    array = values if is_arrow else pa.array(values, field.type, from_pandas=True)
-    if array.type != field.type or (array.null_count and not field.nullable):
-        raise ValueError(f"The column {field.name} must be {field.type}{'' if field.nullable else ' with no gaps'}.")
-    return array
+    elif isinstance(values, np.ndarray) and values.dtype == np.float64 and kind == pa.float64():
+        values = _numbers(values.ravel())
+    elif not isinstance(values, pa.Array | pa.ChunkedArray):
+        values = pa.array(values.ravel() if isinstance(values, np.ndarray) else values, kind, from_pandas=True)
+    if values.type != kind or (values.null_count and not field.nullable):
+        raise ValueError(f"The column {field.name} must be {kind}{'' if field.nullable else ' with no gaps'}.")
+    return values
+
+
+def _numbers(values: Floats) -> pa.Array:
+    """NaN is null. Arrow's own conversion tests each value apart, and takes several times as long."""
+    is_known = values == values
+    validity = None if is_known.all() else pa.py_buffer(np.packbits(is_known, bitorder="little"))
+    return pa.Array.from_buffers(pa.float64(), len(values), [validity, pa.py_buffer(values)])

@@ -1,7 +1,7 @@
 """The tables of a run, put together from the columns of each rule."""
 
 import hashlib
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -48,7 +48,7 @@ def tables_of(solved: Solved, run_id: str) -> dict[str, pa.Table]:
             gathered.setdefault(table, {}).update(columns)
     timezone = solved.problem.horizon.timezone
     return {
-        table: _completed(table, columns | {"run_id": pa.repeat(run_id, np.size(columns["start"]))}, timezone)
+        table: _completed(table, columns | {"run_id": _repeated(run_id, np.size(columns["start"]))}, timezone)
         for table, columns in gathered.items()
     }
 
@@ -64,14 +64,19 @@ def widened(table: str, stored: pa.Table) -> pa.Table:
 
 def with_run_id(table: pa.Table, run_id: str) -> pa.Table:
     at = table.schema.get_field_index("run_id")
-    return table.set_column(at, table.schema.field(at), pa.repeat(run_id, len(table)))
+    return table.set_column(at, table.schema.field(at), _repeated(run_id, len(table)))
+
+
+def _repeated(run_id: str, rows: int) -> pa.Array:
+    return pa.repeat(pa.scalar(run_id, pa.string()), rows)
 
 
 def _completed(table: str, columns: dict[str, Any], timezone: str) -> pa.Table:
     rows = len(columns["run_id"])
-    for column in _COLUMNS[table]:
-        if column.name not in columns and column.otherwise is not None:
-            columns[column.name] = np.full(rows, column.otherwise)
-        elif column.name not in columns:
-            columns[column.name] = pa.nulls(rows, column.type)
-    return to_table(columns, schema_of(table, timezone))
+    absent = {own.name: _constant(own.otherwise, own.type, rows) for own in _COLUMNS[table] if own.name not in columns}
+    return to_table(columns | absent, schema_of(table, timezone))
+
+
+@lru_cache(maxsize=16)
+def _constant(value: float | None, kind: pa.DataType, rows: int) -> pa.Array:
+    return pa.repeat(pa.scalar(value, kind), rows)

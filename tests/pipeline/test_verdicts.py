@@ -29,7 +29,7 @@ def case_file(filled, tmp_path):
 
 def test_only_the_days_at_the_ends_of_the_data_are_judged_again(case_file, monkeypatch):
     judged, real = [], status.day_status
-    monkeypatch.setattr(status, "day_status", lambda case, store, at: judged.append(at) or real(case, store, at))
+    monkeypatch.setattr(status, "day_status", lambda *arguments: judged.append(arguments[2]) or real(*arguments))
     recalled = standing(case_file, DAYS)
     assert day(6) not in judged
     assert len(judged) <= 6

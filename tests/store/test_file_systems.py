@@ -92,3 +92,12 @@ def test_nothing_in_a_store_is_private_to_its_writer(tmp_path, monkeypatch):
     assert modes == {0o777}
     files = [path for path in store.root.rglob("*") if path.is_file() and path.suffix != ".lock"]
     assert {path.stat().st_mode for path in files} == {(tmp_path / "units.csv").stat().st_mode}
+
+
+def test_the_draft_of_a_command_that_was_killed_is_swept_up(tmp_path):
+    for name in (".old.html.7.draft", ".new.html.8.draft", "old.html"):
+        (tmp_path / name).touch()
+        if "old" in name:
+            os.utime(tmp_path / name, (0, 0))
+    write_files(tmp_path, {"page.html": b""})
+    assert {path.name for path in tmp_path.iterdir()} == {".new.html.8.draft", "old.html", "page.html"}
