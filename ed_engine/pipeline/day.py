@@ -16,8 +16,8 @@ from ed_engine.pipeline.metered import metered, read_metered
 from ed_engine.pipeline.midnight import follow
 from ed_engine.pipeline.retry import RetryPolicy
 from ed_engine.pipeline.steps import DayResult, Steps
-from ed_engine.pipeline.stored import day_before, whole_run, writer_for
-from ed_engine.store import DamagedError, Readings, RunRecord, Store, StoreWriter
+from ed_engine.pipeline.stored import start_of, whole_run, writer_for
+from ed_engine.store import DamagedError, Readings, RunRecord, Store
 
 __all__ = ["DayAhead", "DayResult", "Steps"]
 
@@ -72,7 +72,7 @@ class DayAhead:
     ) -> DayResult:
         store = Store.beside(case.path, self.store_folder)
         with writer_for(case, store, [day], force=force) as writer:
-            before, troubles = _start_of(writer, day, unattended=unattended)
+            before, troubles = start_of(writer, day, unattended=unattended)
             run = whole_run(writer, day)
             stored = None if force or run is None else run.record
             job = replace(follow(case, job, before, store.read), revision=store.next_revision(day))
@@ -104,19 +104,6 @@ class DayAhead:
                 troubles.append(f"{day} was missed, and could not be filled in: {error}")
                 log.info(troubles[-1])
         return tuple(filled_in), tuple(troubles)
-
-
-def _start_of(writer: StoreWriter, day: date, *, unattended: bool) -> tuple[RunRecord | None, tuple[str, ...]]:
-    """The day before, or a word on why there is none. With nobody to ask, the night goes ahead."""
-    untied = f"so {day} starts from the case's own state, and its midnight ramp is not checked."
-    try:
-        before = day_before(writer, day)
-    except DamagedError:
-        if not unattended:
-            raise
-        return None, (f"{writer.store.latest(day - ONE_DAY)} is damaged, {untied}",)
-    follows_a_hole = before is None and any(stored < day for stored in writer.store.days())
-    return before, (f"{day - ONE_DAY} is not stored, {untied}",) if follows_a_hole else ()
 
 
 def missed_days(store: Store, day: date, most: int) -> list[date]:

@@ -36,6 +36,7 @@ class Plan:
     is_planned: Flags  # [unit]
     output_mw: Floats  # [interval, unit]
     online: Flags
+    available_mw: Floats
     stored_mwh: Floats
 
     @classmethod
@@ -45,13 +46,22 @@ class Plan:
         stop = count if stop is None else stop
         restarts = {0: record.starting_state} | {each.interval: each.starting_state for each in record.redispatches}
         first = max(interval for interval in restarts if interval <= stop)
-        output_mw, cut_mw, online, stored_mwh = (
+        output_mw, cut_mw, online, available_mw, stored_mwh = (
             by_unit(schedule, column, names, count)[first:stop]
-            for column in ("output_mw", "pumping_cut_mw", "online", "stored_mwh")
+            for column in ("output_mw", "pumping_cut_mw", "online", "available_mw", "stored_mwh")
         )
         start = restarts[first].for_units(names, problem.start)
         is_planned = np.array([name in restarts[first].output_mw for name in names])
-        return cls(problem, horizon_of(run)[first:stop], start, is_planned, output_mw - cut_mw, online > 0, stored_mwh)
+        return cls(
+            problem,
+            horizon_of(run)[first:stop],
+            start,
+            is_planned,
+            output_mw - cut_mw,
+            online > 0,
+            available_mw,
+            stored_mwh,
+        )
 
     def end(self) -> State:
         if not len(self.horizon):
@@ -64,7 +74,8 @@ class Plan:
         fleet, no_cap_mw = self.problem.fleet, np.full(len(self.horizon), np.inf)
         cap_mw = np.column_stack([caps_mw.get(name, no_cap_mw) for name in fleet.names])
         is_over = np.where(fleet.is_kind("storage"), np.abs(self.output_mw), self.output_mw) > cap_mw + TOLERANCE_MW
-        clashes = self.online & (is_over | self._is_out(cap_mw))
+        is_news = cap_mw < self.available_mw - TOLERANCE_MW
+        clashes = self.online & (is_over | (is_news & self._is_out(cap_mw)))
         if not (hindered := np.asarray(clashes.any(axis=0))).any():
             return planned, []
         known = _merged(hindered, self._followed(cap_mw, hindered), planned)

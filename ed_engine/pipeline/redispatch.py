@@ -23,7 +23,7 @@ from ed_engine.pipeline.splice import rows_before
 from ed_engine.pipeline.station_changes import station_changes
 from ed_engine.pipeline.status import store_of
 from ed_engine.pipeline.steps import DayResult, Steps
-from ed_engine.pipeline.stored import day_before, writer_for
+from ed_engine.pipeline.stored import start_of, writer_for
 from ed_engine.store import Readings, Replanning, Run, Store, StoreWriter
 from ed_engine.store.rules import RULES, Past
 
@@ -107,7 +107,7 @@ def _rest_of_day(case: Case, writer: StoreWriter, whole: Job, plan: Run, count: 
         start, clipped = within_range(problem, start)
         job = whole.starting_from(start, "schedule", *renamed, *held, *clipped)
     else:
-        job = from_readings(follow(case, whole, day_before(writer, day), writer.store.read), plan.record.readings)
+        job = from_readings(follow(case, whole, start_of(writer, day)[0], writer.store.read), plan.record.readings)
     job = from_readings(job, readings)
 
     past = Past(problem, count, rows_before(plan.schedule, int(problem.horizon.edges_s[count])), names)

@@ -112,7 +112,8 @@ def day_status(case: Case, store: Store, day: date, read: History) -> DayStatus:
     if run is None:
         return DayStatus(day, "missing")
     status = replace(DayStatus.of(day, run.record), issued=store.is_issued(day, run))
-    if wrong := store.wrong_copies(day, run):
+    # Its copies may be about to be replaced, by a writer that is at work or that a reader has held up.
+    if (wrong := store.wrong_copies(day, run)) and not (store.staging / day.isoformat()).exists():
         return replace(status, state="damaged", reason=f"{wrong[0]} is damaged: it is not its revision.")
     reason, changed = _staleness(case, read, day, run.record)
     return replace(status, state="stale", reason=reason, changed=changed) if reason else status

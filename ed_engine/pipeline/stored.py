@@ -41,7 +41,20 @@ def other_case_file(case: Case, store: Store) -> Path | None:
     return owner.other_file(store.root, case.path) if owner else None
 
 
-def day_before(writer: StoreWriter, day: date) -> RunRecord | None:
+def start_of(writer: StoreWriter, day: date, *, unattended: bool = False) -> tuple[RunRecord | None, tuple[str, ...]]:
+    """The day before, or a word on why there is none. With nobody to ask, the night goes ahead."""
+    untied = f"so {day} starts from the case's own state, and nothing is carried over midnight."
+    try:
+        before = _day_before(writer, day)
+    except DamagedError:
+        if not unattended:
+            raise
+        return None, (f"{writer.store.latest(day - ONE_DAY)} is damaged, {untied}",)
+    follows_a_hole = before is None and any(stored < day for stored in writer.store.days())
+    return before, (f"{day - ONE_DAY} is not stored, {untied}",) if follows_a_hole else ()
+
+
+def _day_before(writer: StoreWriter, day: date) -> RunRecord | None:
     """None if that day is not stored. A damaged one is refused: a guessed start could break a midnight ramp."""
     before = day - ONE_DAY
     try:

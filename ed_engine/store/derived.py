@@ -1,11 +1,13 @@
 """The files that follow from a day's revisions: its current tables, and the instructions as last issued."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
 from ed_engine.store.disk import move_into_place, names_in, write_synced
+from ed_engine.store.errors import DamagedError
 from ed_engine.store.instructions import instruction_files
 from ed_engine.store.reader import Store
 from ed_engine.store.run import Run
@@ -22,10 +24,21 @@ def copies(store: Store, day: date, run: Run) -> Contents:
 
 
 def instructions(store: Store, day: date, run: Run) -> Contents:
+    """With the mark that the run is issued, which comes first."""
     folder = store.instructions(day)
     revision = len({run.record.run_id, *(path.name for path in store.issues(day))})
     earlier: Contents = {folder / name: None for name in names_in(folder) if name.endswith(".csv")}
-    return earlier | {folder / name: content for name, content in instruction_files(run, revision).items()}
+    sheets = {folder / name: content for name, content in instruction_files(run, revision).items()}
+    return {store.issues_folder(day) / run.record.run_id: b"", **earlier, **sheets}
+
+
+def owed_instructions(store: Store, day: date) -> Contents:
+    """Those that are not as last issued. Damage is for whichever command needs that day to report."""
+    with suppress(DamagedError):
+        current = store.read(day)
+        if run := current if current and current.record.issued else store.last_issued(day):
+            return differing(instructions(store, day, run))
+    return {}
 
 
 def differing(contents: Contents) -> Contents:

@@ -37,6 +37,10 @@ class Store:
     def reports(self) -> Path:
         return self.root / "reports"
 
+    @property
+    def staging(self) -> Path:
+        return self.root / ".staging"
+
     def owner(self) -> Owner | None:
         """Without store.json, the stored runs still say whose they are."""
         if self.owner_file.exists():

@@ -1,11 +1,10 @@
 """Publishing into a store.
 
 A run is written under .staging/DAY/, synced, and renamed into runs/: that is the commit. The files that follow from it
-then replace the day's own. The staging folder goes last, so one that is left over names a day to finish.
+then replace the day's own. The staging folder goes last.
 """
 
 import logging
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,19 +14,19 @@ from pathlib import Path
 
 from ed_engine.store import derived
 from ed_engine.store.derived import Contents, Drafts
-from ed_engine.store.disk import explained, move_into_place, names_in, sync_folder, write_synced
-from ed_engine.store.errors import DamagedError, StoreError
+from ed_engine.store.disk import explained, move_into_place, sync_folder, write_synced
+from ed_engine.store.errors import StoreError
 from ed_engine.store.lock import locked
 from ed_engine.store.migration import days_to_widen, widened_copies
 from ed_engine.store.owner import Owner, path_from
 from ed_engine.store.reader import Store
 from ed_engine.store.run import Run
 from ed_engine.store.schemas import FORMAT_VERSION
+from ed_engine.store.staging import IN_EVERY_RUN, staged, unfinished_days
 from ed_engine.store.tables import LAYOUT
 
 LOCK_WAIT_S = 30.0
 READER_WAIT_S = 5.0
-_ALWAYS_THERE = ("schedule", "intervals")
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +37,6 @@ class StoreWriter:
     def __init__(self, store: Store) -> None:
         self.store = store
         self.warnings: list[str] = []
-        self._staging = store.root / ".staging"
         self._unfinished: dict[date, list[Path]] = {}  # the days that are unfinished, and the files in the way
 
     @classmethod
@@ -52,7 +50,7 @@ class StoreWriter:
         try:
             writer = cls(store)
             with explained(store.root):
-                writer._unfinished = {day: [] for day in writer._unfinished_days()}
+                writer._unfinished = {day: [] for day in unfinished_days(store)}
                 writer._claim(case_name, timezone)
                 for day in list(writer._unfinished):
                     writer._finish(day)
@@ -66,9 +64,10 @@ class StoreWriter:
         store.check_owner(case_name, timezone)
         owner = store.owner()
         is_half_widened = owner and owner.format_version == FORMAT_VERSION and not owner.layout
-        if is_half_widened or cls(store)._unfinished_days():
-            with suppress(StoreError), cls.open(store, case_name, timezone, wait_s=0):
-                pass
+        if is_half_widened or unfinished_days(store):
+            with suppress(StoreError), cls.open(store, case_name, timezone, wait_s=0) as writer:
+                for trouble in writer.troubles:
+                    log.warning(trouble)
 
     @property
     def troubles(self) -> tuple[str, ...]:
@@ -89,33 +88,32 @@ class StoreWriter:
         """A run whose record says so is issued by the same commit."""
         revisions, contents = self.store.revisions_folder(day), derived.copies(self.store, day, run)
         if run.record.issued:
-            contents = {self._mark_of(day, run): b""} | contents | derived.instructions(self.store, day, run)
+            contents = derived.instructions(self.store, day, run) | contents
         with explained(self.store.root):
-            with self._staged(day) as staged:
-                (staged / "run").mkdir()
+            with staged(self.store, day) as folder:
+                (folder / "run").mkdir()
                 for name, content in run.files().items():
-                    write_synced(staged / "run" / name, content)
-                sync_folder(staged / "run")
+                    write_synced(folder / "run" / name, content)
+                sync_folder(folder / "run")
                 # These are written before the commit too, so that a full disk stops all of it or none.
-                drafts = Drafts.written(staged, contents)
+                drafts = Drafts.written(folder, contents)
                 revisions.mkdir(exist_ok=True)
                 sync_folder(revisions.parent)
                 if run.record.issued:
-                    sync_folder(self._staging)  # nothing else would tell, after a power cut, that sheets are owed
-                move_into_place(staged / "run", revisions / run.record.run_id)
+                    sync_folder(self.store.staging)  # nothing else would tell, after a power cut, that sheets are owed
+                move_into_place(folder / "run", revisions / run.record.run_id)
             sync_folder(revisions)
             self._install(day, drafts)
 
     def issue(self, day: date, run: Run) -> None:
         """Issue the current revision as it stands, or restore its instructions. Its mark is the commit."""
-        mark = self._mark_of(day, run)
         with explained(self.store.root):
-            if contents := derived.differing({mark: b""} | derived.instructions(self.store, day, run)):
-                with self._staged(day) as staged:
-                    drafts = Drafts.written(staged, contents)
-                    sync_folder(self._staging)
+            if contents := derived.differing(derived.instructions(self.store, day, run)):
+                with staged(self.store, day) as folder:
+                    drafts = Drafts.written(folder, contents)
+                    sync_folder(self.store.staging)
                 self._install(day, drafts)
-                sync_folder(mark.parent)
+                sync_folder(self.store.issues_folder(day))
 
     def mend_copies(self, day: date, run: Run) -> None:
         """Restore current copies that have been damaged or deleted from their revision, which is whole."""
@@ -127,7 +125,7 @@ class StoreWriter:
 
     def _claim(self, case_name: str, timezone: str) -> None:
         self.store.check_owner(case_name, timezone)  # again, now that no other writer can be claiming it
-        for name in (self._staging.name, "runs", *_ALWAYS_THERE):
+        for name in (self.store.staging.name, "runs", *IN_EVERY_RUN):
             (self.store.root / name).mkdir(exist_ok=True)
         owner = replace(self.store.owner() or Owner(case_name, timezone), format_version=FORMAT_VERSION)
         if owner.layout != LAYOUT and (days := days_to_widen(self.store)):
@@ -139,68 +137,30 @@ class StoreWriter:
 
     def _write_owner(self, owner: Owner) -> None:
         if derived.differing({self.store.owner_file: owner.to_json()}):
-            write_synced(self._staging / "store.json", owner.to_json())
-            move_into_place(self._staging / "store.json", self.store.owner_file)
+            write_synced(self.store.staging / "store.json", owner.to_json())
+            move_into_place(self.store.staging / "store.json", self.store.owner_file)
             sync_folder(self.store.root)
-
-    def _unfinished_days(self) -> list[date]:
-        """Those with a staging folder, and those whose copy is gone, as after a power cut."""
-        root, days = self.store.root, {path.name for path in self._staging.glob("????-??-??")}
-        for name in names_in(root / "runs"):
-            is_copied = all(os.access(f"{root}/{table}/date={name}/part-0.parquet", os.F_OK) for table in _ALWAYS_THERE)
-            if not is_copied and names_in(root / "runs" / name):
-                days.add(name)
-        return sorted(filter(None, map(_day_named, days)))
 
     def _finish(self, day: date) -> None:
         """Bring all that follows from the day's revisions into line with them."""
-        contents = widened_copies(self.store, day)
-        with suppress(DamagedError):  # reported by whichever command needs that day
-            current = self.store.read(day)
-            if run := current if current and current.record.issued else self.store.last_issued(day):
-                contents |= derived.differing(
-                    {self._mark_of(day, run): b""} | derived.instructions(self.store, day, run)
-                )
-        with self._staged(day) as staged:
-            drafts = Drafts.written(staged, contents)
+        contents = widened_copies(self.store, day) | derived.owed_instructions(self.store, day)
+        with staged(self.store, day) as folder:
+            drafts = Drafts.written(folder, contents)
         self._unfinished[day] = drafts.install(wait_s=0)
         if not self._unfinished[day]:
             del self._unfinished[day]
-            shutil.rmtree(staged)
+            shutil.rmtree(folder)
             if contents:
                 log.info(f"Finished publishing {day}, which an earlier command had left undone.")
 
     def _replace(self, day: date, contents: Contents) -> None:
         if contents:
-            with self._staged(day) as staged:
-                drafts = Drafts.written(staged, contents)
+            with staged(self.store, day) as folder:
+                drafts = Drafts.written(folder, contents)
             self._install(day, drafts)
 
     def _install(self, day: date, drafts: Drafts) -> None:
         if drafts.install(READER_WAIT_S) or day in self._unfinished:
             self._finish(day)
         else:
-            shutil.rmtree(self._staging / day.isoformat())
-
-    @contextmanager
-    def _staged(self, day: date) -> Iterator[Path]:
-        """After a failure the folder is removed, unless it was there to say that the day is unfinished."""
-        staged = self._staging / day.isoformat()
-        was_unfinished = staged.exists()
-        staged.mkdir(exist_ok=True)
-        shutil.rmtree(staged / "run", ignore_errors=True)
-        try:
-            yield staged
-        except OSError:
-            shutil.rmtree(staged / "run" if was_unfinished else staged, ignore_errors=True)
-            raise
-
-    def _mark_of(self, day: date, run: Run) -> Path:
-        return self.store.issues_folder(day) / run.record.run_id
-
-
-def _day_named(name: str) -> date | None:
-    try:
-        return date.fromisoformat(name)
-    except ValueError:
-        return None
+            shutil.rmtree(self.store.staging / day.isoformat())

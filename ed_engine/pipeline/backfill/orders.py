@@ -1,15 +1,19 @@
-"""Which days the workers draft, and from which guess of their start."""
+"""Which days the workers draft, in which blocks, and from which guess of their start."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 
-from ed_engine.model.horizon import ONE_DAY
+from ed_engine.inputs.case.loaded import Case
+from ed_engine.model.horizon import DAY_S, ONE_DAY
 from ed_engine.pipeline.backfill.block import Order
 from ed_engine.pipeline.job import Job
 from ed_engine.store import RunRecord, StoredState
 
 _FEWEST_TO_JUDGE_BY = 10
+_LONGEST_BLOCK_DAYS = 28
+_CLOSING_BLOCK_DAYS = 10
+_UNIT_INTERVALS_PER_BLOCK = 1_000_000
 
 log = logging.getLogger(__name__)
 
@@ -42,3 +46,16 @@ class Orders:
             self._wasted = 0 if used else self._wasted + drafted
             if self._wasted >= _FEWEST_TO_JUDGE_BY:
                 log.info("Each day depends on the start of the one before, so the rest are solved in turn.")
+
+
+def blocks_of(case: Case, days: list[date], worker_count: int) -> Iterator[list[date]]:
+    """Blocks of equal length, the same number for each worker."""
+    per_day = DAY_S // case.interval_s * case.sources.width
+    longest = max(1, min(_LONGEST_BLOCK_DAYS, _UNIT_INTERVALS_PER_BLOCK // per_day))
+    count = min(-(-len(days) // (longest * worker_count)) * worker_count, len(days))
+    for index in range(count):
+        block = days[index * len(days) // count : (index + 1) * len(days) // count]
+        # Workers drift apart over a long range, and short blocks at its end let them finish together.
+        is_tapered = 1 < worker_count < count <= index + worker_count
+        length = _CLOSING_BLOCK_DAYS if is_tapered else len(block)
+        yield from (block[first : first + length] for first in range(0, len(block), length))

@@ -6,17 +6,17 @@ through the days in order, and solves again each draft whose guess was wrong. So
 
 import logging
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
 from ed_engine.inputs.case.loaded import Case
 from ed_engine.inputs.describe import warnings_of
 from ed_engine.model import Progress
-from ed_engine.model.horizon import DAY_S, days_between
+from ed_engine.model.horizon import days_between
 from ed_engine.pipeline.backfill.block import Drafts
-from ed_engine.pipeline.backfill.orders import Orders
+from ed_engine.pipeline.backfill.orders import Orders, blocks_of
+from ed_engine.pipeline.backfill.reuse import plans_from_same_inputs, reused
 from ed_engine.pipeline.backfill.workers import Workers
 from ed_engine.pipeline.dispatch import audit_run, dispatch
 from ed_engine.pipeline.ingest import job_for
@@ -24,14 +24,10 @@ from ed_engine.pipeline.job import Job
 from ed_engine.pipeline.metered import metered
 from ed_engine.pipeline.midnight import follow
 from ed_engine.pipeline.status import DayStatus
-from ed_engine.pipeline.stored import day_before, whole_run, writer_for
+from ed_engine.pipeline.stored import start_of, whole_run, writer_for
 from ed_engine.pipeline.verdicts import Verdicts
 from ed_engine.solvers.support import refuse_unsupported
-from ed_engine.store import DamagedError, Run, RunRecord, Store, StoreWriter
-
-_LONGEST_BLOCK_DAYS = 28
-_CLOSING_BLOCK_DAYS = 10
-_UNIT_INTERVALS_PER_BLOCK = 1_000_000
+from ed_engine.store import Run, RunRecord, Store, StoreWriter
 
 log = logging.getLogger(__name__)
 
@@ -57,6 +53,7 @@ class BackfillResult:
     solved: list[date] = field(default_factory=list)
     reused: list[date] = field(default_factory=list)  # copied from another store
     kept: list[date] = field(default_factory=list)  # stale, and left as they were issued
+    replayed: list[date] = field(default_factory=list)  # issued, and now replaced as the current revision
     findings: list[str] = field(default_factory=list)  # the first of each day that has any
 
 
@@ -99,6 +96,8 @@ class Walk:
             if run and not is_current and self._is_kept(day, run):
                 self.result.kept.append(day)
             elif run is None or not is_current:
+                if run and store.is_issued(day, run):
+                    self.result.replayed.append(day)
                 run, is_current = self._new_run(job, day, draft := drafts.pop(day, None)), True
                 used += run is draft
                 self.writer.publish(day, run)
@@ -111,10 +110,9 @@ class Walk:
         self._orders.learn(drafted, used)
 
     def _new_run(self, job: Job, day: date, draft: Run | None) -> Run:
-        for other in self._others(job, day):
-            if job.starts_as(other.record):
-                self.result.reused.append(day)
-                return other.under(replace(other.record, run_id=job.run_id, case=job.case_name, issued=False))
+        if copy := reused(self.reuse, job, day):
+            self.result.reused.append(day)
+            return copy
         self.result.solved.append(day)
         is_plain = not (job.corrections or job.readings)  # a draft knows nothing of those
         if draft and is_plain and job.is_answered_by(draft.record):
@@ -125,15 +123,7 @@ class Walk:
         """A run that will probably stand for the day, so that no worker need draft it."""
         if stored and (job.has_inputs_of(stored.record) or self._is_kept(day, stored)):
             return stored.record
-        return next((other.record for other in self._others(job, day)), None)
-
-    def _others(self, job: Job, day: date) -> Iterator[Run]:
-        """Day-ahead plans in other stores, made from the same inputs."""
-        for store in self.reuse:
-            with suppress(DamagedError):
-                run = store.read(day)
-                if run and run.record.inputs == job.inputs and not (run.record.redispatches or run.record.readings):
-                    yield run
+        return next((other.record for other in plans_from_same_inputs(self.reuse, job, day)), None)
 
     def _is_kept(self, day: date, run: Run) -> bool:
         return self.case.settings.schedule.keep_issued and self.writer.store.is_issued(day, run)
@@ -169,10 +159,11 @@ def backfill(
     if not is_checked:
         check_backfill(case, first, last)
     with writer_for(case, store, days_between(first, last), force=force) as writer:
-        walk = Walk(case, writer, day_before(writer, first) if follow_store else None, force, reuse, on_day, progress)
+        before, untied = start_of(writer, first) if follow_store else (None, ())
+        walk = Walk(case, writer, before, force, reuse, on_day, progress)
         # Only a few blocks are under way at once, which keeps memory flat however long the range.
         under_way: deque[DayRange] = deque()
-        for days in _blocks(case, days_between(first, last), workers.count if workers else 1):
+        for days in blocks_of(case, days_between(first, last), workers.count if workers else 1):
             under_way.append(walk.plan(days, workers))
             if len(under_way) > (2 * workers.count if workers else 0):
                 settle(walk, under_way.popleft())
@@ -181,19 +172,11 @@ def backfill(
         if follow_store and not writer.troubles:  # so that the next `status` need not find it all out again
             current = {status.day: status.verdict for status in walk.result.days if status.state == "current"}
             Verdicts(case, store, list(current)).keep(current)
-    for trouble in writer.troubles:
+    for trouble in (*untied, *writer.troubles):
         log.warning(trouble)
+    if (replayed := walk.result.replayed) and not force:
+        log.warning(
+            f"Issued days were replayed: {len(replayed):,}, from {replayed[0]}. Their instructions stand, and "
+            "report --issued shows them. To leave such days alone, set keep_issued = true under [schedule]."
+        )
     return walk.result
-
-
-def _blocks(case: Case, days: list[date], worker_count: int) -> Iterator[list[date]]:
-    """Blocks of equal length, the same number for each worker."""
-    per_day = DAY_S // case.interval_s * case.sources.width
-    longest = max(1, min(_LONGEST_BLOCK_DAYS, _UNIT_INTERVALS_PER_BLOCK // per_day))
-    count = min(-(-len(days) // (longest * worker_count)) * worker_count, len(days))
-    for index in range(count):
-        block = days[index * len(days) // count : (index + 1) * len(days) // count]
-        # Workers drift apart over a long range, and short blocks at its end let them finish together.
-        is_tapered = 1 < worker_count < count <= index + worker_count
-        length = _CLOSING_BLOCK_DAYS if is_tapered else len(block)
-        yield from (block[first : first + length] for first in range(0, len(block), length))
