@@ -34,7 +34,7 @@ def reload_figures(highs: highspy.Highs, program: Program) -> None:
     columns, rows = np.arange(len(program.cost)), np.arange(len(program.row_lower))
     highs.changeColsCost(len(columns), columns, program.cost)
     highs.changeColsBounds(len(columns), columns, program.lower, program.upper)
-    highs.changeRowsBounds(len(rows), rows, program.row_lower, program.row_upper)
+    highs.changeRowsBounds(len(rows), rows, program.row_lower, program.row_upper)  # type: ignore[attr-defined]
 
 
 def run(highs: highspy.Highs, deadline: float) -> bool:

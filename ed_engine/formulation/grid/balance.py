@@ -71,7 +71,8 @@ class GridBalance(Rule):
         # A row that is in the program, and yet is broken, was flattered by a pool.
         is_tighter, flattered = not is_known.all(), broken.picked(is_known)
         for relief, pool_mw in zip((self._unserved, self._surplus), pools_mw, strict=True):
-            rows = flattered.picked(pool_mw[self._island_of(flattered)] > 0)
+            is_used = pool_mw + point.value(relief.name, pool_mw.shape) > 0  # the two may also cancel each other
+            rows = flattered.picked(is_used[self._island_of(flattered)])
             for interval, places, factors, _ in rows.by_interval(flows):
                 is_tighter |= relief.single_out(interval, factors, self._island_of(rows)[places])
         return is_tighter
@@ -107,13 +108,13 @@ class GridBalance(Rule):
     def _is_dead(self) -> Flags:
         """[interval, bus]: in an island with nothing on it. Any price would do there, but only shedding could serve."""
         grid, flows = self._grid, self._flows
-        is_live = grid.in_service[:, flows.links] * 1.0
-        ends = sum(flows.by_bus(is_live, end[flows.links]) for end in (grid.lines.from_bus, grid.lines.to_bus))
-        present = flows.by_bus(self.problem.online * 1.0, grid.unit_bus) + ends + np.abs(self._fixed_mw)
+        present = flows.by_bus(self.problem.online, grid.unit_bus) + np.abs(self._fixed_mw)
+        for end in (grid.lines.from_bus, grid.lines.to_bus):
+            present += flows.by_bus(grid.in_service[:, flows.links], end[flows.links])
         return np.asarray(flows.by_island(present)[flows.island] == 0)
 
     def _island_of(self, limits: FlowLimits) -> Ints:
-        return self._flows.island[limits.interval, self._grid.lines.from_bus[limits.line]]
+        return np.asarray(self._flows.island[limits.interval, self._grid.lines.from_bus[limits.line]])
 
     def _power(self, point: Point) -> tuple[BusPower, tuple[Floats, Floats]]:
         """What the point puts in at each bus, and the two pools, which take whatever it leaves unbalanced."""

@@ -59,7 +59,7 @@ class FlowLimits(NamedTuple):
         return np.array([row in known for row in zip(*(column.tolist() for column in self), strict=True)], bool)
 
     def worst(self, known: "FlowLimits") -> "FlowLimits":
-        """Mending the worst flows mends most others, so an interval takes a few at first, and then as many as it has."""
+        """Mending the worst flows mends most others, so an interval takes a few, and then as many as it has."""
         rank = np.arange(self.count) - self.interval.searchsorted(self.interval)
         had = np.bincount(known.interval, minlength=self.interval.max(initial=0) + 1)[self.interval]
         return self.picked(rank < np.maximum(had, _FEW))

@@ -33,7 +33,7 @@ class PowerFlow:
     def by_island(self, at_buses: Floats | Flags) -> Floats:
         return np.bincount(self.island.ravel(), at_buses.ravel(), len(self.island_interval)).astype(float)
 
-    def by_bus(self, values: Floats, bus: Ints) -> Floats:
+    def by_bus(self, values: Floats | Flags, bus: Ints) -> Floats:
         """[interval, bus] from [interval, whatever stands at `bus`]."""
         count, size = self.island.shape
         places = (np.arange(count)[:, None] * size + bus).ravel()

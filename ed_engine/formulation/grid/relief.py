@@ -19,12 +19,12 @@ _FIRST_SINGLED_OUT = 16  # buses for each limit; then as many again as have thei
 class Relief:
     def __init__(self, name: str, sign: float, price: float, most_mw: Floats, flows: PowerFlow) -> None:
         """`sign` is that of its injection, and `most_mw` is [interval, bus]."""
-        self._name, self._sign, self._price, self._flows = name, sign, price, flows
+        self.name, self._sign, self._price, self._flows = name, sign, price, flows
         self.most_mw = most_mw
         self.has_own = np.zeros(most_mw.shape, bool)
 
     def add_to(self, builder: ProgramBuilder, balance: Ints, hours: Floats) -> None:
-        flows, name = self._flows, self._name
+        flows, name = self._flows, self.name
         self._is_pooled = (self.most_mw > 0) & ~self.has_own
         pooled_mw = flows.by_island(np.where(self._is_pooled, self.most_mw, 0.0))
         always = np.ones(len(pooled_mw), bool)
@@ -55,7 +55,7 @@ class Relief:
         return bool(chosen.size)
 
     def own_mw(self, point: Point) -> Floats:
-        return point.value(f"{self._name} at bus", self.most_mw.shape).clip(0.0, self.most_mw)
+        return point.value(f"{self.name} at bus", self.most_mw.shape).clip(0.0, self.most_mw)
 
     def spread(self, pool_mw: Floats, *weights: Floats) -> Floats:
         """Each island's pool over its buses, by the first of the weights that is not all zero there."""

@@ -114,12 +114,12 @@ def _aims(problem: Problem, choice: _Choice, shed_mw: Floats) -> Iterator[tuple[
     assert problem.grid is not None
     count, loads, areas, bus_area = len(choice.x), len(choice.loads), problem.areas, problem.grid.bus_area
     flat = sparse.csr_array((count, count))
-    is_pump = np.isin(np.arange(count), loads + np.arange(len(choice.pumps))) * 1.0
+    is_pump = np.isin(np.arange(count), loads + np.arange(len(choice.pumps))).astype(float)
     if is_pump.any() and loads:
         yield -is_pump, flat, is_pump
     present = np.setdiff1d(bus_area[choice.loads], [-1])
     if areas and len(present) > 1:
-        in_area = np.pad(bus_area[choice.loads] == present[:, None], ((0, 0), (0, count - loads))) * 1.0
+        in_area = np.pad(bus_area[choice.loads] == present[:, None], ((0, 0), (0, count - loads))).astype(float)
         asked_mw = np.maximum(areas.demand_mw[choice.t, present], 0.0)
         shares = asked_mw if areas.shares is None else areas.shares[present]
         if not shares.all():

@@ -34,9 +34,9 @@ class CoupledSolver:
         self.cost_scale = dispatch.typical_cost()
         self._simplex = None
         if formulation.problem.grid:  # its rows come in rounds, and an interior point would start each from nothing
-            from ed_engine.solvers.convex.simplex import Simplex
+            from ed_engine.solvers.convex.simplex import FOR_DENSE_ROWS, Simplex
 
-            self._simplex = Simplex()
+            self._simplex = Simplex(**FOR_DENSE_ROWS)
 
     def solve(self) -> Outcome | None:
         """The optimum that breaks no rule. None when time runs out before there is any estimate."""

@@ -1,20 +1,20 @@
 """Linear programs by HiGHS's dual simplex method, each from the basis of the one before."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import highspy
 import numpy as np
 
-from ed_engine.formulation.matrix import Matrix
 from ed_engine.formulation.program import Iterate, Program, by_name, gathered
-from ed_engine.model import Floats
+from ed_engine.model import Floats, Ints
 from ed_engine.solvers import highs
 
 _Status = highspy.HighsBasisStatus
 _STATUSES = np.array([_Status.kLower, _Status.kBasic, _Status.kUpper, _Status.kZero], dtype=object)
 _LOWER, _BASIC, _UPPER, _FREE = range(4)
 _ON_LIMIT = 1e-7
-_OPTIONS: dict[str, float | str] = {
+FOR_DENSE_ROWS: dict[str, float | str] = {
     "presolve": "off",
     # Everything is in MW already, and scaling by the smallest factors of a dense row only lengthens the way.
     "simplex_scale_strategy": 0,
@@ -24,31 +24,25 @@ _OPTIONS: dict[str, float | str] = {
 
 
 class Simplex:
-    """Rows that a round adds leave the last basis dual feasible, so a few steps mend it. It carries over by name."""
+    """Rows that a round adds leave the last basis dual feasible, so a few steps mend it."""
 
-    def __init__(self) -> None:
-        self._columns: dict[str, Floats] = {}
-        self._rows: dict[str, Floats] = {}
-        self._matrix: Matrix | None = None
+    def __init__(self, **options: float | str) -> None:
+        self._options = options
+        self._last: tuple[Program, highspy.Highs] | None = None
 
     def solve(self, program: Program, deadline: float) -> Iterate | None:
         """None if it has not found the optimum by the deadline."""
-        if program.matrix is self._matrix:
-            highs.reload_figures(self._solver, program)
+        if self._last and self._last[0].matrix is program.matrix:
+            highs.reload_figures(solver := self._last[1], program)
         else:
-            self._solver, self._matrix = highs.load(program, **_OPTIONS), program.matrix
-            if self._rows:
-                self._solver.setBasis(self._basis(program))
-        if not highs.run(self._solver, deadline):
+            solver = highs.load(program, **self._options)
+            if self._last:
+                solver.setBasis(_basis_for(program, *self._last))
+        self._last = (program, solver) if highs.run(solver, deadline) else None
+        if self._last is None:
             return None
-        found = self._solver.getSolution()
-        x, level = np.array(found.col_value), np.array(found.row_value)
-        columns, rows = _side(x, program.lower, program.upper), _side(level, program.row_lower, program.row_upper)
-        basic = self._solver.getBasicVariables()[1]
-        columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = _BASIC
-        # Kept so that 0, which is what a new one reads, means a column at its lower bound and a row that is basic.
-        self._columns, self._rows = by_name(columns, program.columns), by_name(rows - _BASIC, program.rows)
-        return Iterate(x.clip(program.lower, program.upper), -np.array(found.row_dual))
+        found = solver.getSolution()
+        return Iterate(np.clip(found.col_value, program.lower, program.upper), -np.array(found.row_dual))
 
     def nearest_multipliers(
         self, program: Program, optimum: Iterate, wanted: Floats, weight: Floats, deadline: float
@@ -69,13 +63,36 @@ class Simplex:
         best = self.solve(step, deadline)
         return optimum if best is None else Iterate(optimum.x, best.y + wanted)
 
-    def _basis(self, program: Program) -> highspy.HighsBasis:
-        columns = gathered(self._columns, program.columns, len(program.cost)).astype(int)
-        rows = gathered(self._rows, program.rows, len(program.row_lower)).astype(int) + _BASIC
-        basis = highspy.HighsBasis()
-        basis.col_status, basis.row_status = _STATUSES[columns].tolist(), _STATUSES[rows].tolist()
-        basis.alien = bool((columns == _BASIC).sum() + (rows == _BASIC).sum() != len(rows))  # HiGHS then mends it
-        return basis
+
+def _basis_for(program: Program, last: Program, solved: highspy.Highs) -> highspy.HighsBasis:
+    """A new column starts at its lower bound, and a new row as if it did not bind."""
+    found, basic = solved.getSolution(), solved.getBasicVariables()[1]  # type: ignore[attr-defined]
+    columns = _side(np.array(found.col_value), last.lower, last.upper)
+    rows = _side(np.array(found.row_value), last.row_lower, last.row_upper)
+    columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = _BASIC
+    columns = _carried(columns, last.columns, program.columns, len(program.cost))
+    rows = _carried(rows - _BASIC, last.rows, program.rows, len(program.row_lower)) + _BASIC
+    basis = highspy.HighsBasis()
+    basis.col_status, basis.row_status = (_STATUSES[each.astype(int)].tolist() for each in (columns, rows))
+    basis.alien = bool((columns == _BASIC).sum() + (rows == _BASIC).sum() != len(rows))  # HiGHS then mends it
+    return basis
+
+
+def _carried(figures: Floats, before: Mapping[str, Ints], after: Mapping[str, Ints], size: int) -> Floats:
+    """By name. Those that have none go by their order, if there are as many as before."""
+    fitting = {
+        name: own
+        for name, own in before.items()
+        if name in after and after[name].shape[1:] == own.shape[1:] and len(after[name]) >= len(own)
+    }
+    carried = gathered(by_name(figures, fitting), after, size)
+    old, new = (
+        gathered(dict.fromkeys(names, 1.0), names, count) == 0
+        for names, count in ((before, len(figures)), (after, size))
+    )
+    if old.sum() == new.sum():
+        carried[new] = figures[old]
+    return carried
 
 
 def _side(level: Floats, lower: Floats, upper: Floats) -> Floats:

@@ -12,6 +12,7 @@ from ed_engine.formulation.program import Iterate, Point, Program, gathered
 from ed_engine.formulation.rules import Formulation
 from ed_engine.model import Flags, Floats, Progress
 from ed_engine.solvers import highs
+from ed_engine.solvers.convex.simplex import Simplex
 from ed_engine.solvers.mixed_integer.decomposition import relax_by_unit
 from ed_engine.solvers.mixed_integer.priority_list import guess_by_merit
 
@@ -38,6 +39,7 @@ class Search:
         self._exists = self._timing.may_be_on
         self._guess = guess_by_merit(self._units)
         self._plan = self._guess.plan
+        self._simplex = Simplex()
         self.lower_bound = -np.inf
 
     def run(self) -> tuple[Flags, Point]:
@@ -48,8 +50,9 @@ class Search:
         relaxed = self._relax()
         while relaxed is not None and not self._is_out_of_time() and self._tighten(relaxed):
             self._build()
-            self._evaluate(self._plan)
             relaxed = self._relax()
+        if self._values is None:
+            self._evaluate(self._plan)
         if relaxed is not None:
             share_on = self._share_on(relaxed.x)
             self._round(share_on)
@@ -94,11 +97,9 @@ class Search:
         """The optimum of the linear relaxation, or the way to it; None if time ran out first."""
         program, (intervals, units) = self._program, self._exists.shape
         if len(program.matrix.value) < _LARGE_NONZEROS or units < 2 * intervals:
-            solver = highs.load(program.relaxed())
-            if not highs.run(solver, self._deadline):
-                return None
-            self._raise_bound(solver.getObjectiveValue())
-            return Iterate(highs.values(solver), -np.array(solver.getSolution().row_dual))
+            if optimum := self._simplex.solve(program.relaxed(), self._deadline):
+                self._raise_bound(program.objective(optimum.x))
+            return optimum
 
         balance = program.rows["balance"]
         price = (self._guess.price * self._units.problem.horizon.hours).reshape((-1,) + (1,) * (balance.ndim - 1))

@@ -70,6 +70,13 @@ def test_only_the_buses_that_would_help_get_columns_to_shed(last_program):
     assert 0 < last_program["at_buses"] < 20
 
 
+def test_shedding_at_one_bus_and_a_surplus_at_another_do_not_cancel():
+    must_run = make_fleet([50], p_min_mw=50, cost_linear=10)
+    solution = solved(on_grid(must_run, [0], [0, 50], make_lines([(0, 1, 0.1, 40)])))
+    assert solution.grid.surplus_mw[0] == pytest.approx([10, 0])
+    assert solution.grid.unserved_mw[0] == pytest.approx([0, 10])
+
+
 def test_an_overload_after_an_outage_is_priced_and_its_cause_named():
     lines = make_lines([(0, 1, 0.1, 100), (1, 0, 0.1, 100), (1, 2, 0.1, 200)])
     solution = solved(
