@@ -1,15 +1,15 @@
 """Outages and derates of units, stores and lines."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ed_engine.inputs.case.unit_columns import P_MAX_SPELLINGS, UNIT
+from ed_engine.inputs.case.outage_columns import OUTAGE_COLUMNS
 from ed_engine.inputs.problems import Problems, did_you_mean
-from ed_engine.inputs.reading import Column, Doubt, File, OutageOptions, Table, later_by, read_table
+from ed_engine.inputs.reading import SIZE_IN_CASE, File, OutageOptions, Table, later_by, read_table
 from ed_engine.model import Floats, Horizon, InputError, Ints
 
 _MOST_HINTED = 20  # looking for a near name is slow, and an operator's list has thousands of strangers
@@ -62,10 +62,14 @@ def read_outages(
     """`names` is everything that can be out: units, stores and lines. `sizes_mw` is NaN where a size is unknown."""
     size_of = dict(zip(names, np.full(len(names), np.nan) if sizes_mw is None else sizes_mw, strict=True))
     table = read_table(
-        folder / section.file, _columns(size_of), section, timezone=timezone, section="outages", known=names
+        folder / section.file, OUTAGE_COLUMNS, section, timezone=timezone, section="outages", known=size_of
     )
     start_s, end_s = table.numbers("start"), _ends_s(table, section.timezone or timezone)
-    size_mw, cap_mw, lost_mw = _sizes_mw(table, size_of), table.numbers("p_max_mw"), table.numbers("lost_mw")
+    size_mw, cap_mw, lost_mw = table.numbers(SIZE_IN_CASE), table.numbers("p_max_mw"), table.numbers("lost_mw")
+    is_derated = [
+        any(map(str.isdecimal, cap + lost))
+        for cap, lost in zip(table.texts("p_max_mw"), table.texts("lost_mw"), strict=True)
+    ]
     index_of, problems, strangers = {name: index for index, name in enumerate(names)}, Problems(), list[Stranger]()
     for at, name in enumerate(table.texts("unit")):
         place = f"{table.place(at)} ({name})"
@@ -88,8 +92,8 @@ def read_outages(
             hint = did_you_mean(name, names) if len(strangers) < _MOST_HINTED else ""
             sentence = f"{table.place(at)}: {name or 'a blank name'} is not in the fleet. {hint}"
             strangers.append(Stranger(start_s[at], end_s[at], sentence.strip()))
-        elif np.isnan(cap_mw[at]) and lost_mw[at] >= 0 and not np.isfinite(size_mw[at]):
-            problems.add(f"{place}: it has no limit to take lost_mw from. Give p_max_mw, the MW still available.")
+        elif np.isnan(cap_mw[at]) and is_derated[at] and not np.isfinite(size_mw[at]):
+            problems.add(f"{place}: it has no limit to take a part of. Give p_max_mw, the MW still available.")
     problems.raise_if_any()
 
     unit = np.array([index_of.get(name, -1) for name in table.texts("unit")], dtype=np.int64)
@@ -106,57 +110,6 @@ def read_outages(
     return Outages(
         rows[:, 0].astype(np.int64), rows[:, 1], rows[:, 2], rows[:, 3], tuple(strangers), understood, warnings
     )
-
-
-def _columns(size_of: dict[str, float]) -> tuple[Column, ...]:
-    def doubt_cap(table: Table, name: str) -> Doubt | None:
-        cap_mw, size_mw = table.numbers(name), _sizes_mw(table, size_of)
-        is_whole, can_tell = cap_mw >= size_mw, ~np.isnan(cap_mw + size_mw)
-        is_plain = table.headings[name] == name or "avail" in table.headings[name].lower()
-        if not is_plain and is_whole.any() and 2 * is_whole.sum() >= can_tell.sum():
-            return Doubt("this looks like each unit's size, and not the MW still available during the outage", False)
-        if not is_plain and (cap_mw > 0).any():
-            answer = f'"{table.headings[name]}" = "p_max_mw" or "lost_mw" under [outages.columns]'
-            return Doubt(f"it is taken as the MW still available, though it could be the MW lost. To say, set {answer}")
-        if is_whole.any() and is_whole.sum() == can_tell.sum():
-            return Doubt("no value is below its unit's size, so these outages do nothing. Give the MW still available")
-        return None
-
-    def doubt_duration(table: Table, name: str) -> Doubt | None:
-        is_bare = not table.units[name] and table.headings[name] != name and all(map(_is_bare, table.texts(name)))
-        return Doubt("it does not say whether these are hours, days or weeks", f"{name} (hours)") if is_bare else None
-
-    return (
-        replace(UNIT, spellings=(*UNIT.spellings, "line", "store", "equipment", "asset", "element")),
-        Column("start", "time", True, ("from", "start time", "begin"), guesses=("start date", "out", "first day")),
-        Column(
-            "end",
-            "time",
-            False,
-            ("to", "until", "end time"),
-            guesses=("end date", "return", "back", "finish", "actual end", "planned end", "expected return"),
-        ),
-        Column("duration_h", guesses=("length",), doubt=doubt_duration),
-        Column(
-            "p_max_mw",
-            spellings=(*P_MAX_SPELLINGS, "available", "available capacity"),
-            guesses=("available mw after outage derate", "remaining", "derated to", "availability"),
-            doubt=doubt_cap,
-        ),
-        Column(
-            "lost_mw",
-            spellings=("mw lost", "mw reduction", "reduction", "unavailable", "unavailable capacity"),
-            guesses=("mw reduction from outage derate", "curtailment", "derate", "loss", "outage mw"),
-        ),
-    )
-
-
-def _is_bare(text: str) -> bool:
-    return not text[-1:].isalpha()
-
-
-def _sizes_mw(table: Table, size_of: dict[str, float]) -> Floats:
-    return np.array([size_of.get(name, np.nan) for name in table.texts("unit")], float)
 
 
 def _ends_s(table: Table, timezone: str) -> Floats:

@@ -1,5 +1,6 @@
 """The columns of the units table, the other headings that they go by, and when their values are in doubt."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -57,7 +58,7 @@ def _doubt_size(table: Table, name: str) -> Doubt | None:
 
 
 def _doubt_cost(table: Table, name: str) -> Doubt | None:
-    is_upkeep = table.headings[name].upper().startswith("VOM") and "heat_rate" not in table.present
+    is_upkeep = re.match(r"(?i)vom|var\w*[ _]o[ _&]*m", table.headings[name]) and "heat_rate" not in table.present
     return Doubt("this leaves out fuel, and the table has no heat_rate", name) if is_upkeep else None
 
 
@@ -98,7 +99,8 @@ UNIT_COLUMNS = (
         _of_size(
             "p_min_mw",
             "pmin, min, minimum, min output, minimum output, min gen, min stable, min load",
-            "min capacity, mincap, min stable generation, msg, lsl, eco min, part load min",
+            "min capacity, mincap, min stable generation, msg, lsl, eco min, part load min, "
+            "mindestleistung, potencia minima",
         ),
         doubt=_doubt_minimum,
     ),
@@ -106,7 +108,9 @@ UNIT_COLUMNS = (
         "p_max_mw",
         required=True,
         spellings=(*P_MAX_SPELLINGS, "p nom"),
-        guesses=_phrases("maxcap, netcap, nameplate, rating, rated, size, hsl, installed"),
+        guesses=_phrases(
+            "maxcap, netcap, nettonennleistung, potencia, puissance, nameplate, rating, rated, size, hsl, installed"
+        ),
         doubt=_doubt_size,
     ),
     _of_size(
@@ -118,7 +122,12 @@ UNIT_COLUMNS = (
     Column(
         "cost_linear",
         spellings=_phrases("linear cost, marginal cost, variable cost, vom"),
-        guesses=(*_phrases("cost, c1, cg, mc, srmc, energy cost, incremental cost, offer, bid"), *_LETTERS),
+        guesses=(
+            *_phrases(
+                "cost, linear, grenzkosten, costo variable, c1, cg, mc, srmc, energy cost, incremental cost, offer, bid"
+            ),
+            *_LETTERS,
+        ),
         parts=_phrases(
             "fuel cost, vom, variable om, variable om cost, variable o m, variable o m cost, operation cost"
         ),
@@ -153,7 +162,7 @@ UNIT_COLUMNS = (
     Column(
         "min_down_h",
         spellings=("min down time", "minimum down time"),
-        guesses=_phrases("mind, mdt, down time, min off"),
+        guesses=_phrases("mind, mdt, min down, down time, min off"),
     ),
     _of_size(
         "start_cost", "startup cost", "cold cost, cold start cost, st cost, su cost, suc, non fuel start cost", "$"

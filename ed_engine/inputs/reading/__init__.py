@@ -16,11 +16,12 @@ from ed_engine.inputs.reading.options import (
 from ed_engine.inputs.reading.series import Filled, Series
 from ed_engine.inputs.reading.series_reader import read_series
 from ed_engine.inputs.reading.tables.reader import read_table
-from ed_engine.inputs.reading.tables.table import Column, Doubt, Table
+from ed_engine.inputs.reading.tables.table import SIZE_IN_CASE, Column, Doubt, Table
 from ed_engine.inputs.reading.times.instants import later_by
 from ed_engine.inputs.reading.units import parse_unit
 
 __all__ = [
+    "SIZE_IN_CASE",
     "Column",
     "DeclarationFiles",
     "DeclarationOptions",

@@ -88,6 +88,10 @@ class Cells:
     def take(self, chosen: Ints | slice) -> "Cells":
         return Cells(self.text[chosen] if isinstance(chosen, slice) else self.text.take(chosen), self.is_typed[chosen])
 
+    def carried_down(self) -> "Cells":
+        """Each blank takes the cell above it, as where cells were merged."""
+        return self.take(np.maximum.accumulate(np.where(self.is_blank, 0, np.arange(len(self)))))
+
     def tolist(self) -> list[str]:
         return list(self.text.to_pylist())
 
@@ -143,6 +147,8 @@ class Sheet:
 
     def rows(self, chosen: Ints) -> list[tuple[str, ...]]:
         """For judging a layout, which the first words of each cell are enough for."""
+        if not len(chosen):
+            return []
         indices = pa.array(chosen, pa.int64())
         columns = ([text[:_LONGEST_HEADING] for text in cells.text.take(indices).to_pylist()] for cells in self.columns)
         return list(zip(*columns, strict=True))

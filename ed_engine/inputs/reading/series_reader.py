@@ -1,7 +1,8 @@
 """Read a time series in any layout."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -13,7 +14,6 @@ from ed_engine.inputs.reading.containers.dataframe import Source, as_source
 from ed_engine.inputs.reading.describing import describe_columns, describe_span, warn_of_oddities
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import TIMES
-from ed_engine.inputs.reading.layouts.dating import months_as_days
 from ed_engine.inputs.reading.layouts.gathering import gather, timed_rows
 from ed_engine.inputs.reading.options import Names, SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, duration, listed
@@ -27,7 +27,7 @@ from ed_engine.inputs.reading.times.zones import clock_of, first_instant_of
 from ed_engine.inputs.reading.units import Unit, scaled
 from ed_engine.inputs.reading.value_columns import ValueColumns, choose_values
 from ed_engine.inputs.reading.values import read_values
-from ed_engine.inputs.reading.words import QUANTITY, is_pattern, key, tidy_name
+from ed_engine.inputs.reading.words import is_pattern, key, tidy_name
 from ed_engine.model import InputError
 from ed_engine.model.horizon import DAY_S, HOUR_S
 
@@ -65,7 +65,7 @@ def read_series(
     the next row or the end of its day in `timezone`; with "onward", until the next value.
     """
     source, remarks = as_source(file, section), Remarks(None if section == "schedule" else section)
-    frame = gather(open_files(source, options.encoding), source.name, options, quantity in QUANTITY, remarks)
+    frame = gather(open_files(source, options.encoding), source.name, options, quantity, remarks)
     return series_of(frame, options, Request(timezone, quantity, default_step_s, hold, areas, known), remarks)
 
 
@@ -73,7 +73,7 @@ def series_of(frame: Frame, options: SeriesOptions, request: Request, remarks: R
     quantity, timezone = request.quantity, request.timezone
     options = asking_for(request.areas, frame, options) if request.areas else options
     frame = tailored(frame, options, _tells_time, remarks, is_list=False)
-    frame, times = timed_rows(months_as_days(frame) if request.hold == "onward" else frame, options, remarks)
+    frame, times = timed_rows(frame, options, remarks)
     tagging = [field for heading in request.tagged_by for field in frame.matching(heading)][:1]
     taken = [*times.fields, *tagging, *(field for field in frame.fields if field.is_filter)]
     columns = choose_values(frame, taken, options, quantity, request.known, remarks)
@@ -165,12 +165,16 @@ def _with_zeros(series: Series, *, is_open_ended: bool) -> Series:
     return replace(series, values=np.nan_to_num(series.values), zero_within_s=within_s)
 
 
-def _spelt_as(names: Sequence[str], known: Sequence[str]) -> tuple[str, ...]:
+def _spelt_as(names: Sequence[str], known: Collection[str]) -> tuple[str, ...]:
     """A name that differs from one known name only in case or spacing, and from no other in the file, is that name."""
-    tidy = [tidy_name(name) for name in names]
-    rivals = Counter(map(key, {*tidy, *known}))
-    spelling = {key(name): name for name in set(known) - set(tidy) if key(name) and rivals[key(name)] == 2}
-    return tuple(name if name in known else spelling.get(key(name), name) for name in tidy)
+
+    def loose(name: str) -> str:
+        return re.sub(r"[ _]+", " ", name.casefold())
+
+    tidy, known = [tidy_name(name) for name in names], set(known)
+    rivals = Counter(map(loose, known.union(tidy)))
+    spelling = {loose(name): name for name in known.difference(tidy) if rivals[loose(name)] == 2}
+    return tuple(name if name in known else spelling.get(loose(name), name) for name in tidy)
 
 
 def _names(frame: Frame, columns: ValueColumns, areas: list[str]) -> tuple[str, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 from ed_engine.inputs.reading.advice import Line, toml_table
 from ed_engine.inputs.reading.cells import spread
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
-from ed_engine.inputs.reading.words import QUANTITY, TOTALS, key, vocabulary, words
+from ed_engine.inputs.reading.words import QUANTITY, TOTALS, key, mentions, vocabulary, words
 from ed_engine.model import Floats, InputError
 
 _SAMPLE_ROWS = 500
@@ -65,7 +65,7 @@ def added_up(
 
 def refuse_other_than_plants(source: str, values: Floats, names: Sequence[str], rows_by: str, remarks: Remarks) -> None:
     """`names` are columns, or else what the column `rows_by` holds."""
-    reasons = {name: why for name in names if (why := _why_no_plant(name, names))} if len(names) > 1 else {}
+    reasons = _other_than_plants(names) if len(names) > 1 else {}
     if (found := _a_sum(values, names)) and not _are_in_proportion(values[:, found[1]]):
         reasons.setdefault(names[found[0]], f"the sum of {listed((names[part] for part in found[1]), 3)}")
     if not reasons:
@@ -81,26 +81,26 @@ def refuse_other_than_plants(source: str, values: Floats, names: Sequence[str], 
     )
 
 
-def _why_no_plant(name: str, names: Sequence[str]) -> str:
-    said = [word for word in words(name) if word not in _FILLERS]
-    if said and QUANTITY["demand"].search(said[-1]) and "pump" not in key(name):
-        return "a load"
-    if said and set(said) <= _NOT_PLANTS:
-        return "a figure for the whole system"
-    if _BAND.search(name) and any(map(_is_middle, names)):
-        return "one edge of a forecast's band"
-    if not said and "total" in words(name):
-        return "a total"
-    if _VERSIONS.intersection(words(name)) or not said:
-        twins = [
-            other
-            for other in names
-            if [w for w in words(other) if w not in _FILLERS | _VERSIONS] == [w for w in said if w not in _VERSIONS]
-        ]
-        forecasts = [other for other in twins if "forecast" in words(other)]
-        if len(twins) > 1 and name != (forecasts or twins)[0]:
-            return f"the same plant as {shown((forecasts or twins)[0])}"
-    return ""
+def _other_than_plants(names: Sequence[str]) -> dict[str, str]:
+    """Each such name, with what it seems to be."""
+    reasons, has_middle = {}, any(map(_is_middle, names))
+    versions: dict[tuple[str, ...], list[str]] = {}
+    for name in names:
+        said = tuple(word for word in words(name) if word not in _FILLERS | _VERSIONS)
+        if said and QUANTITY["demand"].search(said[-1]) and "pump" not in key(name):
+            reasons[name] = "a load"
+        elif said and set(said) <= _NOT_PLANTS:
+            reasons[name] = "a figure for the whole system"
+        elif has_middle and _BAND.search(name):
+            reasons[name] = "one edge of a forecast's band"
+        elif not said and mentions(name, TOTALS):
+            reasons[name] = "a total"
+        elif mentions(name, _VERSIONS):
+            versions.setdefault(said, []).append(name)
+    for twins in versions.values():
+        kept = max(twins, key=lambda name: "forecast" in words(name))
+        reasons |= {name: f"the same plant as {shown(kept)}" for name in twins if name != kept}
+    return reasons
 
 
 def _is_middle(name: str) -> bool:

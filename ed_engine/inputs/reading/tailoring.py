@@ -40,7 +40,7 @@ def tailored(
 
 
 def from_template(frame: Frame, template: str, setting: str) -> Cells:
-    """Such as "{Station} {Unit}". {row} counts the records from 1."""
+    """Such as "{Station} {Unit}". {row} counts the records from 1. The first may be written once for several rows."""
     pieces = []
     for index, part in enumerate(PLACEHOLDER.split(template)):
         if index % 2 == 0:
@@ -48,7 +48,8 @@ def from_template(frame: Frame, template: str, setting: str) -> Cells:
         elif part == "row" and not frame.matching(part):
             pieces.append(pa.array(np.arange(1, len(frame) + 1)).cast(TEXT))
         else:
-            pieces.append(frame.named(part, setting).cells.text)
+            cells = frame.named(part, setting).cells
+            pieces.append((cells.carried_down() if index == 1 else cells).text)
     return Cells.of(pc.binary_join_element_wise(*pieces, pa.scalar("", TEXT)))
 
 

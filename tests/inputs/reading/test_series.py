@@ -90,3 +90,51 @@ def test_each_plant_in_long_form_holds_until_its_own_next_row(tmp_path):
     lines = ["start,plant,MW", "2025-01-13 00:00,A,1", "2025-01-13 00:00,B,2", "2025-01-13 12:00,A,3"]
     filled = read(write(tmp_path, lines), quantity=None, hold=True).on(day("2025-01-13", 12), "mean")
     assert filled.values.tolist() == [[1, 2], [3, 2]]
+
+
+def test_a_gap_before_1970_is_a_gap(tmp_path):
+    horizon = Horizon.of_days(date(1969, 6, 1), date(1969, 6, 1), 28_800, "UTC")
+    assert read(series_file(tmp_path, [1, 2])).on(horizon, "mean").is_gap.all()
+
+
+@pytest.mark.parametrize("step_s", [None, 7200])
+def test_a_few_long_rows_over_a_clock_change_have_no_gap(tmp_path, step_s):
+    stamps = ["08T22:00-05:00", "09T00:00-05:00", *(f"09T{hour:02}:00-04:00" for hour in (3, 4, 6, 8))]
+    series = read(
+        write(tmp_path, ["start,mw", *(f"2025-03-{at},5" for at in stamps)]), "America/New_York", step_s=step_s
+    )
+    assert ((series.end_s - series.start_s) // 3600).tolist() == [2, 2, 1, 2, 2, 2]
+
+
+@pytest.mark.parametrize(("quantity", "next_day_mw"), [(None, 0), ("demand", np.nan)])
+def test_zero_fills_every_gap_but_a_day_of_demand_that_has_not_come(tmp_path, quantity, next_day_mw):
+    write(tmp_path, ["start,A,B", "2025-01-06 08:00,1,", "2025-01-06 16:00,2,3"], "1.csv")
+    write(tmp_path, ["start,A", "2025-01-07 08:00,4"], "2.csv")
+    series = read(tmp_path / "*.csv", quantity=quantity, column="*", missing="zero")
+    filled = series.on(Horizon.of_days(date(2025, 1, 6), date(2025, 1, 8), 28_800, "UTC"), "mean")
+    np.testing.assert_equal(filled.values.sum(axis=1), [0, 1, 5, 0, 4, 0, *[next_day_mw] * 3])
+
+
+@pytest.mark.parametrize(
+    ("heading", "months"),
+    [("Month", ("2024-12", "2025-02")), ("Month", ("Dec 2024", "Feb 2025")), ("Year,Month", ("2024,12", "2025,2"))],
+)
+def test_a_monthly_price_holds_until_its_next_value(tmp_path, heading, months):
+    lines = ["# Exported: 2025-03-01", f"{heading},Gas price ($/MMBtu),co2", f"{months[0]},3,18", f"{months[1]},4,"]
+    series = read(write(tmp_path, lines), quantity="number", hold="onward")
+    filled = series.on(Horizon.of_days(date(2025, 1, 31), date(2025, 2, 1), 86_400, "UTC"), "mean")
+    assert filled.values.tolist() == [[3, 18], [4, 18]]
+
+
+def test_a_weekly_price_holds_round_to_the_weeks_first_row(tmp_path):
+    series = read(write(tmp_path, ["day,gas", "Tuesday,3", "Friday,4"]), quantity="number", hold="onward")
+    filled = series.on(Horizon.of_days(date(2025, 1, 6), date(2025, 1, 12), 86_400, "UTC"), "mean")
+    assert filled.values[:, 0].tolist() == [4, 3, 3, 3, 4, 4, 4]
+
+
+def test_a_plant_may_be_renamed_and_scaled_and_its_missing_mark_replaced(tmp_path):
+    path = write(tmp_path, ["start,cf,other", *(f"2025-01-06 {n:02}:00,{n / 20 if n else -9},1" for n in range(12))])
+    assert "shares of capacity" in read(path, quantity=None).warnings[0]
+    series = read(path, quantity=None, columns={"cf": "Wind * 200", "*": False}, replace={"-9": ""})
+    assert (series.names, series.warnings) == (("Wind",), ())
+    np.testing.assert_allclose(series.values[:3, 0], [np.nan, 10, 20])

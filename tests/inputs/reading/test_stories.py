@@ -64,6 +64,7 @@ def test_a_fleet_of_heat_rates_fuel_prices_and_shares(tmp_path):
         ["name,bus,p_nom,carrier,marginal_cost", "Alder,7_220kV,200,Hard Coal,10", "Birch,9,400,Gas,50"],
         ["min_output,max_output,cost_linear", "0,200,10", "0,400,50"],
         [",p_max_mw,cost_linear", "Alder,200,10", "Birch,400,50"],
+        ["unit,Alder,Birch", "Pmax,200,400", "cost_linear,10,50"],
         ["Station,Pmax,cost_linear", "Alder,200,10", "Birch,400,50"],
         [*FLEET[:2], "Cedar,0,10,90", "Total coal,0,210,14", FLEET[2], "Total,0,610,"],
     ],
@@ -86,6 +87,9 @@ def test_a_fleet_that_can_be_read_in_one_way_needs_no_setting(tmp_path, units):
             "1,1,300,60",
         ],
         [f"{FLEET[0]},DR", f"{FLEET[1]},0", f"{FLEET[2]},0"],
+        ["Station,Unit,Pmax,cost_linear", "Alder,1,100,10", ",2,100,10", "Birch,1,400,50"],
+        ["Kraftwerk;Leistung [MW];Grenzkosten [ct/kWh]", "Alder;200;1,0", "Birch;400;5,0"],
+        ["unit,Capacity (MVA),cost_linear", "Alder,200,10", "Birch,400,50"],
         ["Plant,Unit,Pmax,cost_linear", "Alder,1,200,10", "Birch,1,400,50"],
         ["unit,Pmax,Fuel cost ($/MWh),VOM", "Alder,200,7,3", "Birch,400,45,5"],
         ['unit,Pmax,cost_linear,"a ""b"" \\ c",x,x,ramp', "Alder,200,10,1,2,3,n/a", "Birch,400,50,1,2,3,500"],
@@ -116,7 +120,8 @@ def test_a_papers_letters_are_told_apart_by_size(tmp_path, terms):
 
 
 @pytest.mark.parametrize(
-    ("heading", "value", "ramp_mw_per_h"), [("Ramp (%/min)", 2, 240), ("Ramp rate", 0.4, 80), ("Ramp %/h", 30, 60)]
+    ("heading", "value", "ramp_mw_per_h"),
+    [("Ramp (%/min)", 2, 240), ("Ramp rate", 0.4, 80), ("Ramp %/h", 30, 60), ("Ramp_Up_Percentage", 0.5, 100)],
 )
 def test_a_ramp_as_a_share_of_capacity_is_asked_about(tmp_path, heading, value, ramp_mw_per_h):
     path = advised(case_of(tmp_path, [f"{FLEET[0]},{heading}", f"{FLEET[1]},{value}", f"{FLEET[2]},{value}"]))
@@ -160,6 +165,7 @@ def test_an_operators_list_of_outages(tmp_path):
         (["Unit,Start,Duration (Weeks)", "Alder,2025-01-01,2"], "", 0),
         (["Unit,Start,Duration", "Alder,2025-01-01,5 days"], "", 200),
         (["Unit,Start,MW lost", "Alder,2025-01-01,30", "Alder,2025-01-02,50"], "defaults.end = 9999-12-31", 120),
+        (["Unit,Start,End,Derate", "Alder,2025-01-01,2025-02-01,25"], 'columns.Derate = "lost_mw (%)"', 150),
         (["Unit,Start,Last day", "Alder,2025-01-01,2025-01-06"], 'columns."Last day" = "end (inclusive)"', 0),
         (["Unit,Start,End,State", "Alder,2025-01-01,2025-02-01,Cancelled"], 'where.State = "!Cancel*"', 200),
     ],
@@ -174,6 +180,8 @@ def test_outages_as_planners_state_them(tmp_path, outages, more, alder_mw):
         ["Unit,Pmax,Start,End", "Alder,200,2025-01-06 00:00,2025-01-07 00:00"],
         ["Unit,Start date,Start time,End date,End time", "Alder,2025-01-05,22:00,2025-01-06,06:00"],
         ["Unit,Start,Duration", "Alder,2025-01-06,12"],
+        ["Unit,Pmax (MW),Start,End", "Alder,200,2025-01-06,2025-01-07"],
+        ["Unit,Start,End,Unavailable (%)", "Alder,2025-01-06,2025-01-07,100"],
     ],
 )
 def test_the_printed_settings_read_the_outages(tmp_path, outages):

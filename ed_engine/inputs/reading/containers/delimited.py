@@ -89,7 +89,7 @@ def _split_regular(text: str, separator: str, source: str, line_count: int) -> l
     head, foot = (re.findall(r".*\n|.+", part) for part in (text[:head_stop], text[foot_first:]))
     if any(line.count('"') % 2 for line in head + foot) or ('"' in text and f'{separator} "' in text):
         return []
-    widths = {line: _QUOTED.sub("", line).count(separator) + 1 for line in head + foot}
+    widths = {line: (_QUOTED.sub("", line) if '"' in line else line).count(separator) + 1 for line in head + foot}
     check_cells(source, line_count, width := max(widths.values()))
     if min(widths.values()) < width:
         padded = {line: line.rstrip("\n") + separator * (width - own) + "\n" for line, own in widths.items()}

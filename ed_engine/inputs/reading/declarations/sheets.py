@@ -78,7 +78,7 @@ class SheetReader:
     def _series(self, files: list[list[Sheet]]) -> Series:
         remarks, options = Remarks(self.section), self.options.model_copy(update={"missing": "refuse"})
         is_one_file = len(files) == 1 and len(files[0][0].origins.sources) == 1
-        frame = gather(files, files[0][0].file if is_one_file else self.pattern, options, False, remarks)
+        frame = gather(files, files[0][0].file if is_one_file else self.pattern, options, None, remarks)
         request = Request(self.timezone, None, hold=True, known=self.known, tagged_by=_CAUSE_HEADINGS)
         return series_of(frame, options, request, remarks)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ed_engine.inputs.reading.cells import Sheet
 from ed_engine.inputs.reading.containers import named_sheets
-from ed_engine.inputs.reading.frame import Field, Frame, joined
+from ed_engine.inputs.reading.frame import Frame, joined
 from ed_engine.inputs.reading.layouts.blocks import Block, find_blocks
 from ed_engine.inputs.reading.layouts.reshape import one_row_per_time
 from ed_engine.inputs.reading.options import SeriesOptions, as_tuple
@@ -17,12 +17,12 @@ from ed_engine.model import InputError, NotArrivedError
 
 
 def gather(
-    files: list[list[Sheet]], source: str, options: SeriesOptions, is_one_quantity: bool, remarks: Remarks
+    files: list[list[Sheet]], source: str, options: SeriesOptions, quantity: str | None, remarks: Remarks
 ) -> Frame:
     tables, without_rows = list[tuple[Block, Frame]](), list[NotArrivedError]()
     for sheets in files:
         try:
-            tables += _tables(sheets, options, is_one_quantity, remarks)
+            tables += _tables(sheets, options, quantity, remarks)
         except NotArrivedError as no_rows:  # tomorrow's file, still to be filled, must not block the others
             without_rows.append(no_rows)
     if not tables:
@@ -45,7 +45,7 @@ def gather(
 
 
 def _tables(
-    sheets: list[Sheet], options: SeriesOptions, is_one_quantity: bool, remarks: Remarks
+    sheets: list[Sheet], options: SeriesOptions, quantity: str | None, remarks: Remarks
 ) -> list[tuple[Block, Frame]]:
     """The one table of a file that is meant, or one from each sheet that `sheet` matches."""
     sheets = named_sheets(sheets, options.sheet)
@@ -54,12 +54,10 @@ def _tables(
         raise NotArrivedError(f"{sheets[0].source} has no rows of times and values, such as 2025-01-06 14:00,2975.2")
     if len(blocks) > 1:
         dated = [
-            block
-            for block in blocks
-            if has_days(one_row_per_time(block, options, is_one_quantity, Remarks(remarks.section)))
+            block for block in blocks if has_days(one_row_per_time(block, options, quantity, Remarks(remarks.section)))
         ]
         blocks = _narrowed(dated or blocks[:1], options, remarks)
-    return [(block, one_row_per_time(block, options, is_one_quantity, remarks)) for block in blocks]
+    return [(block, one_row_per_time(block, options, quantity, remarks)) for block in blocks]
 
 
 def _without_summaries(blocks: list[Block], remarks: Remarks) -> list[Block]:
@@ -103,12 +101,7 @@ def timed_rows(frame: Frame, options: SeriesOptions, remarks: Remarks) -> tuple[
     if times.times:
         is_kept &= ~np.all([field.cells.is_blank for field in frame.fields if field not in times.days], axis=0)
     if times.times or len(times.days) == 3:
-        frame = replace(frame, fields=[_carried_down(f) if f in times.days else f for f in frame.fields])
+        fields = [replace(f, cells=f.cells.carried_down()) if f in times.days else f for f in frame.fields]
+        frame = replace(frame, fields=fields)
     frame = frame.take(np.flatnonzero(is_kept))
     return frame, choose_time_columns(frame, as_tuple(options.time_column), remarks)
-
-
-def _carried_down(field: Field) -> Field:
-    """A date that is written once, or merged over its day's rows, holds for the rows below it."""
-    cells = field.cells
-    return replace(field, cells=cells.take(np.maximum.accumulate(np.where(cells.is_blank, 0, np.arange(len(cells))))))

@@ -10,29 +10,32 @@ from ed_engine.inputs.reading.cells import Cells
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import DAYS, Kind, kind_of
 from ed_engine.inputs.reading.layouts.blocks import Block
-from ed_engine.inputs.reading.layouts.dating import day_of
+from ed_engine.inputs.reading.layouts.dating import day_of, months_as_days
 from ed_engine.inputs.reading.options import SeriesOptions
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
 from ed_engine.inputs.reading.times.columns import has_days, has_times_of_day
+from ed_engine.inputs.reading.words import QUANTITY
 from ed_engine.model import InputError
 
 VALUES_ACROSS = "values across"
 _FEWEST_BARE_HOURS = 23  # fewer columns named 1, 2, 3 or H1, H2, H3 are areas or plants
 
 
-def one_row_per_time(block: Block, options: SeriesOptions, is_one_quantity: bool, remarks: Remarks) -> Frame:
+def one_row_per_time(block: Block, options: SeriesOptions, quantity: str | None, remarks: Remarks) -> Frame:
     frame = block.frame
     if frame.separator:
         _refuse_overhang(frame)
-    across = _times_across(frame, is_one_quantity)
+    across = _times_across(frame, quantity)
     if across:
         first, last = shown(across[0].heading), shown(across[-1].heading)
         remarks.note(f"Times run across, in {len(across)} columns from {first} to {last}.")
         frame = _unfolded(frame, across)
+    if quantity == "number":
+        frame = months_as_days(frame)
     return frame if has_days(frame) else _dated(frame, block, options, remarks)
 
 
-def _times_across(frame: Frame, is_one_quantity: bool) -> list[Field]:
+def _times_across(frame: Frame, quantity: str | None) -> list[Field]:
     by_kind: dict[Kind, list[Field]] = defaultdict(list)
     for field in frame.fields:
         by_kind[kind_of(_time_in(field))].append(field)
@@ -42,7 +45,7 @@ def _times_across(frame: Frame, is_one_quantity: bool) -> list[Field]:
     numbered = {*named, *by_kind[Kind.NUMBER]}
     if len(clocks) > 1:
         across = clocks
-    elif len(numbered) >= _FEWEST_BARE_HOURS or (is_one_quantity and len(named) > 1):
+    elif len(numbered) >= _FEWEST_BARE_HOURS or (quantity in QUANTITY and len(named) > 1):
         across = [field for field in frame.fields if field in numbered]
     else:
         return []

@@ -16,6 +16,7 @@ from ed_engine.inputs.reading.tables.matching import Match, Standing, both_mean
 from ed_engine.inputs.reading.tables.table import OWN_UNIT, Column
 from ed_engine.inputs.reading.tables.values import FLAGS
 from ed_engine.inputs.reading.tailoring import from_template
+from ed_engine.inputs.reading.units import parse_unit
 from ed_engine.inputs.reading.words import key, vocabulary, words
 
 _SAME = {"maximum": "max", "minimum": "min", "cap": "capacity", "dn": "down", "costs": "cost", "var": "variable"}
@@ -50,13 +51,15 @@ def guess(
         if score < _LIKELY and not column.required:  # each word besides may change the meaning
             match.resembles = match.resembles or (None if holders else column)
         elif match.column is None and (not holders or _go_together([*holders, match], column)):
-            match.ask(column, label_and_unit(match.heading)[1] or match.field.unit, "")
+            match.ask(column, likely_unit(match.field, column), "")
             for holder in holders:
                 holder.ask(column, holder.unit, holder.why or f"it goes with {match.heading}")
     if columns[0].required and all(match.column is not columns[0] for match in matches):
         names = (match for match in unknown if match.column is None and _could_name_rows(match.field, frame))
         if named := next(names, None):
             named.ask(columns[0], "", "")
+    if columns[0].numbers_rows:
+        _tell_namesakes_apart(frame, matches, columns[0])
     for match in unknown:
         match.why = hints.get(label_and_unit(match.heading)[0].lower(), "").rstrip(".")
 
@@ -86,6 +89,28 @@ def _guess_names(frame: Frame, matches: list[Match], column: Column, known: Coll
         matches.insert(0, Match(best, Standing.ASKED, column, why="only these together give the case's names"))
 
 
+def _tell_namesakes_apart(frame: Frame, matches: list[Match], column: Column) -> None:
+    """Where each station numbers its own units from 1, a name takes both. Rows with dates may share one."""
+    by_name = {match.column.name: match for match in matches if match.column}
+    own, group = by_name.get(column.name), next((by_name[name] for name in column.stand_ins if name in by_name), None)
+    if (
+        not (own and group)
+        or own.field.written
+        or any(match.column.kind == "time" for match in matches if match.column)
+    ):
+        return
+    if len(own.field.cells.distinct()[0]) == len(frame) or set(own.heading + group.heading) & set("{}"):
+        return
+    name, label = f"{{{group.heading}}} {{{own.heading}}}", f"{{{group.heading}}}"
+    if len((names := from_template(frame, name, "")).distinct()[0]) == len(frame):
+        matches[matches.index(own)] = Match(
+            Field(name, names), Standing.ASKED, column, why="only these together tell the rows apart"
+        )
+        matches[matches.index(group)] = Match(
+            Field(label, group.field.cells), Standing.ASKED, group.column, why="it is part of the name"
+        )
+
+
 def _part_rivals(rivals: list[Match], column: Column) -> None:
     """Several headings mean one column: join them all, or else keep the one that tells most."""
     why = both_mean(rivals, column)
@@ -108,9 +133,10 @@ def _go_together(matches: list[Match], column: Column) -> bool:
 
 def _likeness(field: Field, column: Column) -> float:
     label, unit = label_and_unit(field.heading)
-    if not field.is_named or not _could_hold(field, column) or not converts(column, unit or field.unit):
+    if not field.is_named or not _could_hold(field, column) or not converts(column, likely_unit(field, column)):
         return 0
-    said, best = _words(label), 0.0
+    is_in_own_unit = column.required and (own := column.unit) is not None and own.text == unit.upper()
+    said, best = _words(label), 0.1 * is_in_own_unit
     for phrase in (OWN_UNIT.sub("", column.name), *column.spellings, *column.guesses, *column.parts):
         wanted = _words(phrase)
         if wanted == said or key(phrase) == key(label):
@@ -121,6 +147,15 @@ def _likeness(field: Field, column: Column) -> float:
         elif len(phrase) > 5 and is_slip(label, phrase):
             best = max(best, _LIKELY)
     return best
+
+
+def likely_unit(field: Field, column: Column) -> str:
+    """The written one; but a "percentage" of at most 1 is a share, and a rate that names no time is per hour."""
+    written = label_and_unit(field.written or field.heading)[1] or field.unit
+    if not ((unit := parse_unit(written)) and unit.is_share and not unit.hours):
+        return written
+    written = "share" if unit.factor < 1 and 0 < _size(field) <= 1 else written
+    return f"{written}/h" if column.unit and column.unit.hours == -1 else written
 
 
 def is_slip(heading: str, name: str) -> bool:

@@ -40,6 +40,9 @@ class Spellings:
 
 def label_and_unit(heading: str) -> tuple[str, str]:
     """Also finds a unit that runs on from its heading, as in Start_Cost_per_MW. "P min" is not in minutes."""
+    for found in bracketed(heading):
+        if parse_unit(found[1]):
+            return (found.string[: found.start()] + found.string[found.end() :]).strip(), found[1]
     if not bracketed(heading):
         for gap in _GAPS.finditer(heading[:_LONGEST_HEADING]):
             if key(rest := heading[gap.end() :]) not in ("min", "d", "s", "n") and parse_unit(rest):

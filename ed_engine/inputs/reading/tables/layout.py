@@ -19,7 +19,7 @@ from ed_engine.inputs.reading.words import TOTALS, key
 from ed_engine.model import Flags
 
 _HEAD_ROWS = 100
-_MOST_HEAD_CELLS = 30_000
+_MOST_HEAD_CELLS = 4000
 _FOOT_ROWS = 30
 _MOST_TOTALS = 200
 _SAYS_TOTAL = r"(?i)total|sum|gesamt"
@@ -39,7 +39,7 @@ def find_headings(sheet: Sheet, spellings: Spellings, options: TableOptions) -> 
     """The row that names the most columns; or, where none names two, the first full row of words."""
     meanings = {key(heading): meaning for heading, meaning in (options.columns or {}).items()}
     needed = {column for column in spellings.columns if column.required}
-    rows = sheet.rows(np.arange(min(len(sheet), _HEAD_ROWS, 1 + _MOST_HEAD_CELLS // len(sheet.columns))))
+    rows = sheet.rows(np.arange(min(len(sheet), _HEAD_ROWS, 5 + _MOST_HEAD_CELLS // len(sheet.columns))))
     best = Headings(sheet, -1, ("",) * len(sheet.columns), set())
     for at, row in enumerate(rows):
         texts = [meanings.get(key(cell), cell) for cell in row if cell and (meanings or not cell[0].isdigit())]
@@ -63,18 +63,20 @@ def find_records(headings: Headings, spellings: Spellings, remarks: Remarks) -> 
     body = headings.sheet.take(slice(headings.at + 1, None))
     body = body.take(slice(_next_table(body, headings, spellings, remarks)))
     units, is_record = ("",) * len(headings.texts), np.ones(len(body), bool)
+    is_in_doubt = np.zeros(len(body), bool)
     # Most rows open with a name, and need no closer look.
-    odd = np.flatnonzero(~body.columns[0].matches(r"^[\pL\pN]") | _repeats(body, headings))
+    odd = np.flatnonzero(body.columns[0].matches("^([-#/`=:_]|$)") | body.columns[0].equals(headings.texts[0]))
     for at, row in zip(odd, body.rows(odd), strict=True):
         is_record[at] = row != headings.texts and not _is_remark(row)
+        is_in_doubt[at] = is_record[at] and bool(re.match(r"#(?!\d)", row[0]))
     body.origins.refuse(
-        is_record & body.columns[0].matches(r"^#(\D|$)"),
+        is_in_doubt,
         lambda at: f'{body.columns[0].quoted(at)} may be a name or a comment. Remove the "#", or put a space after it.',
     )
     if len(body) and _is_unit_row(first := body.rows(np.arange(1))[0], headings, spellings):
         units, is_record[0] = tuple(map(unit_in_cell, first)), False
-    last = np.flatnonzero(is_record)[::-1][:_FOOT_ROWS]
-    for at, row in zip(last, body.rows(last), strict=True):
+    for at in np.flatnonzero(is_record)[::-1][:_FOOT_ROWS]:
+        row = tuple(cells[at] for cells in body.columns)
         if not _is_footer(row, follows_gap=at > 0 and body.origins.row[at] - body.origins.row[at - 1] > 1):
             break
         is_record[at] = False
@@ -92,10 +94,6 @@ def find_records(headings: Headings, spellings: Spellings, remarks: Remarks) -> 
 
 def _is_words(row: Row) -> bool:
     return {kind_of(cell) for cell in row} - {Kind.BLANK, Kind.COUNT} == {Kind.TEXT}
-
-
-def _repeats(body: Sheet, headings: Headings) -> Flags:
-    return body.columns[0].equals(headings.texts[0])
 
 
 def _next_table(body: Sheet, headings: Headings, spellings: Spellings, remarks: Remarks) -> int:
@@ -144,8 +142,11 @@ def _is_footer(row: Row, follows_gap: bool) -> bool:
 
 def _drop_totals(body: Sheet, is_record: Flags) -> None:
     """A total is called so, and adds up the rows above it or those since the last: a unit may be called Total."""
+    if not len(body):
+        return
     since = 0
-    suspects = np.flatnonzero(np.any([cells.matches(_SAYS_TOTAL) for cells in body.columns[:3]], axis=0) & is_record)
+    says_total = Cells.joined(body.columns[:3]).matches(_SAYS_TOTAL).reshape(len(body.columns[:3]), -1).any(axis=0)
+    suspects = np.flatnonzero(says_total & is_record)
     for at, row in zip(suspects[-_MOST_TOTALS:], body.rows(suspects[-_MOST_TOTALS:]), strict=True):
         is_named = any(key(cell) in TOTALS for cell in row)
         above = np.flatnonzero(is_record[:at])

@@ -9,8 +9,8 @@ from ed_engine.inputs.reading.frame import Frame
 from ed_engine.inputs.reading.numbers import DASHES, NOT_AVAILABLE
 from ed_engine.inputs.reading.options import FileAndOptions, TableOptions
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
-from ed_engine.inputs.reading.tables.guessing import is_slip
-from ed_engine.inputs.reading.tables.headings import Spellings, conversion
+from ed_engine.inputs.reading.tables.guessing import is_slip, likely_unit
+from ed_engine.inputs.reading.tables.headings import Spellings, conversion, converts
 from ed_engine.inputs.reading.tables.matching import Match, Standing
 from ed_engine.inputs.reading.tables.table import Table
 from ed_engine.inputs.reading.units import parse_unit
@@ -27,7 +27,10 @@ def question_units(matches: Sequence[Match]) -> None:
             if conversion(match.column, match.unit).is_relative and match.standing is not Standing.SET:
                 match.ask(match.column, match.unit, f"{shown(match.unit)} may be relative to {match.column.size}")
         except ValueError as error:
-            if parse_unit(match.unit):
+            unit = parse_unit(match.unit)
+            if unit and converts(match.column, likely := likely_unit(match.field, match.column)):
+                match.ask(match.column, likely, f"{shown(match.unit)} does not say of what, or in what time")
+            elif unit and not (unit.is_share and unit.factor == 1):
                 match.ask(None, "", str(error))
             elif is_slip(match.heading, match.column.name):
                 match.ask(match.column, "", "")
@@ -45,10 +48,10 @@ def question_values(table: Table, matches: Sequence[Match], spellings: Spellings
             remarks.warnings.append(f"{table.source}, column {shown(match.heading)}: {doubt.why}.")
         else:
             meant = spellings.match(doubt.meaning) if isinstance(doubt.meaning, str) else None
-            match.ask(meant[0] if meant else None, meant[1] if meant else "", doubt.why)
+            match.ask(meant[0] if meant else None, (meant[1] or match.unit) if meant else "", doubt.why)
 
 
-def questions(frame: Frame, matches: Sequence[Match], spellings: Spellings) -> list[str]:
+def questions(frame: Frame, headings: Sequence[str], matches: Sequence[Match], spellings: Spellings) -> list[str]:
     asked = [match for match in matches if match.standing is Standing.ASKED]
     sentences = []
     for match in asked:
@@ -64,15 +67,16 @@ def questions(frame: Frame, matches: Sequence[Match], spellings: Spellings) -> l
         plural = "s" * (len(unknown) > 1)
         sentences.append(f"{frame.source}: unknown column{plural} {listed(unknown)}. The columns are {names}.")
     found = {match.column for match in matches}
-    headings = listed((match.heading for match in matches), _MOST_LISTED)
     return sentences + [
-        f"{frame.source} has no column {column.name}. Add it, or say which of its columns that is: {headings}."
+        f"{frame.source} has no column {column.name}. Add it, or say which that is: {listed(headings, _MOST_LISTED)}."
         for column in spellings.columns
         if column.required and column not in found
     ]
 
 
-def settings_to_paste(frame: Frame, matches: Sequence[Match], options: TableOptions, section: str | None) -> list[str]:
+def settings_to_paste(
+    frame: Frame, matches: Sequence[Match], spellings: Spellings, options: TableOptions, section: str | None
+) -> list[str]:
     """One problem that ends in TOML, or none if no setting would help."""
     asked = [match for match in matches if match.standing is Standing.ASKED]
     numeric = [match.field.cells for match in matches if match.column and match.column.kind != "text"]
@@ -91,6 +95,8 @@ def settings_to_paste(frame: Frame, matches: Sequence[Match], options: TableOpti
         toml_table(f"{section}.{name}", [*(Line(*setting) for setting in kept.items()), *tables[name]])
         for name, kept in earlier.items()
     ]
+    absent = [c.name for c in spellings.columns if c.required and all(match.column is not c for match in matches)]
+    texts[0] += "".join(f'\n# One column must be called "{name}".' for name in absent if asked)
     place = "in place of those that are there" if any(earlier.values()) else "at its end"
     if isinstance(options, FileAndOptions) and options.model_fields_set == {"file"}:
         texts.insert(0, toml_table(section, [Line("file", str(options.file))]))

@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from ed_engine.inputs.reading.cells import Cells, Sheet
+from ed_engine.inputs.reading.cells import Cells, Origins, Sheet
 from ed_engine.inputs.reading.containers import named_sheets, open_files
 from ed_engine.inputs.reading.containers.dataframe import Source, as_source
 from ed_engine.inputs.reading.frame import Field, Frame
@@ -24,6 +24,7 @@ from ed_engine.inputs.reading.tailoring import from_template, tailored
 from ed_engine.inputs.reading.words import key
 from ed_engine.model import InputError, Ints
 
+_MOST_TURNED_ROWS = 40
 _NO_HINTS: Mapping[str, str] = MappingProxyType({})
 
 
@@ -39,8 +40,8 @@ def read_table(
 ) -> Table:
     """Raises one InputError with every problem, and last the settings under `[section]` that would read the table.
 
-    `timezone` is the case's. `known` are the names that the first of `columns` should hold, which makes for better
-    advice, and `hints` has advice on unknown headings, in lower case.
+    `timezone` is the case's. `known` are the names that the first of `columns` should hold, perhaps each with
+    its size in MW. `hints` has advice on unknown headings, in lower case.
     """
     options, source = options or TableOptions(), as_source(file, section)
     spellings, remarks = Spellings(columns), Remarks(section)
@@ -58,6 +59,9 @@ def the_table(sheets: list[Sheet], spellings: Spellings, options: TableOptions, 
     tables = [find_headings(sheet, spellings, options) for sheet in named_sheets(sheets, options.sheet)]
     needed = {column for column in spellings.columns if column.required}
     complete = [table for table in tables if table.found and table.found >= needed]
+    if not complete:
+        turned = (find_headings(each, spellings, options) for table in tables if (each := _turned(table.sheet)))
+        complete = [table for table in turned if len(table.found) > 2 and table.found >= needed]
     complete = [table for table in complete if key(table.sheet.name) == remarks.section] or complete
     if len(complete) > 1:
         advice = remarks.setting(f'sheet = "{complete[0].sheet.name}"')
@@ -66,6 +70,19 @@ def the_table(sheets: list[Sheet], spellings: Spellings, options: TableOptions, 
             f"Name one, as in {advice}."
         )
     return complete[0] if complete else max(tables, key=lambda table: len(table.found))
+
+
+def _turned(sheet: Sheet) -> Sheet | None:
+    """Papers often give each unit a column."""
+    if len(sheet) > _MOST_TURNED_ROWS:
+        return None
+    cells, width, source = (
+        Cells.joined(sheet.columns),
+        len(sheet.columns),
+        f"{sheet.source} (its columns taken as rows)",
+    )
+    columns = [cells.take(row + len(sheet) * np.arange(width)) for row in range(len(sheet))]
+    return replace(sheet, source=source, columns=columns, origins=Origins.of(source, np.arange(1, width + 1)))
 
 
 def table_of(
@@ -78,7 +95,8 @@ def table_of(
     hints: Mapping[str, str] = _NO_HINTS,
 ) -> tuple[Table, Frame]:
     """The table, and the rows of the frame that are in it."""
-    known = frozenset(known)
+    sizes_mw = known if isinstance(known, Mapping) else {}
+    known, headings = frozenset(known), [field.heading for field in frame.fields]
     frame = tailored(frame, options, partial(is_recognised, spellings=spellings), remarks, is_list=True)
     if len(rows := _filled_rows(frame)) < len(frame):
         frame = frame.take(rows)
@@ -88,10 +106,12 @@ def table_of(
     matches += _numbered(frame, matches, spellings, remarks)
     question_units(matches)
     values = Values(frame, matches, options, remarks)
-    table = values.table(options.timezone or timezone)
+    table = values.table(options.timezone or timezone, sizes_mw)
     question_values(table, matches, spellings, remarks)
-    if problems := questions(frame, matches, spellings) + values.problems:
-        raise InputError(*dict.fromkeys(problems), *settings_to_paste(frame, matches, options, remarks.section))
+    if problems := questions(frame, headings, matches, spellings) + values.problems:
+        raise InputError(
+            *dict.fromkeys(problems), *settings_to_paste(frame, matches, spellings, options, remarks.section)
+        )
     _describe(matches, remarks)
     return table, frame
 

@@ -11,6 +11,7 @@ from ed_engine.inputs.reading.units import Unit, parse_unit
 from ed_engine.model import Floats
 
 OWN_UNIT = re.compile(r"_(mw_per_h|mwh|mw|h)$")
+SIZE_IN_CASE = "each unit's size"  # the `size` of a column in a table that has none of its own
 
 
 class Doubt(NamedTuple):

@@ -1,7 +1,7 @@
 """From the cells of a table's columns to numbers, flags, times and names."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 import numpy as np
@@ -16,7 +16,7 @@ from ed_engine.inputs.reading.options import TableOptions
 from ed_engine.inputs.reading.remarks import Remarks, shown
 from ed_engine.inputs.reading.tables.headings import conversion
 from ed_engine.inputs.reading.tables.matching import Match, Standing
-from ed_engine.inputs.reading.tables.table import Column, Table
+from ed_engine.inputs.reading.tables.table import SIZE_IN_CASE, Column, Table
 from ed_engine.inputs.reading.times.instants import later_by, read_instants
 from ed_engine.inputs.reading.units import scaled
 from ed_engine.inputs.reading.words import key, tidy_name
@@ -45,8 +45,12 @@ class Values:
         self._numbers: dict[str, Floats] = {}
         self.problems: list[str] = []
 
-    def table(self, timezone: str) -> Table:
+    def table(self, timezone: str, sizes_mw: Mapping[str, float]) -> Table:
         cells = {column: self._cells(column, matches) for column, matches in self._by_column.items()}
+        texts = {column.name: _texts(column, each) for column, each in cells.items()}
+        if sizes_mw:
+            names = texts.get("unit", ("",) * len(self._frame))
+            self._numbers[SIZE_IN_CASE] = np.array([sizes_mw.get(name, np.nan) for name in names], float)
         for column in sorted(cells, key=lambda column: bool(column.size)):  # a size comes before its shares
             with self._noting():
                 if column.is_numeric:
@@ -59,10 +63,10 @@ class Values:
         return Table(
             self._frame.source,
             tuple(self._frame.origins.row.tolist()),
-            {name: name if match.standing is Standing.SET else match.heading for name, match in first.items()},
+            {name: name if _is_called(match, name) else match.heading for name, match in first.items()},
             {name: match.unit for name, match in first.items()},
             self._numbers,
-            {column.name: _texts(column, each) for column, each in cells.items()},
+            texts,
         )
 
     @contextmanager
@@ -87,9 +91,9 @@ class Values:
         default = (self._options.defaults or {}).get(column.name)
         if default is None:
             return cells
-        rows = np.arange(len(cells))
         if default == "{above}":
-            return cells.take(np.maximum.accumulate(np.where(cells.is_blank, 0, rows)))
+            return cells.carried_down()
+        rows = np.arange(len(cells))
         return Cells.joined([cells, Cells.of([default], True)]).take(np.where(cells.is_blank, len(cells), rows))
 
     def _sum(self, column: Column) -> Floats:
@@ -128,7 +132,7 @@ class Values:
             factors[at], is_relative[at] = ways[unit] if unit != "%" or "%" not in match.unit else ways[match.unit]
         if match.unit and ((factors != 1).any() or is_relative.any()):
             remarks.note(f"{name} is converted from {match.unit}.")
-        if is_relative.any() and all(other.name != column.size for other in self._by_column):
+        if is_relative.any() and column.size not in (SIZE_IN_CASE, *(other.name for other in self._by_column)):
             raise InputError(f"{frame.source}: {name} is given relative to {column.size}, but there is no such column.")
         with np.errstate(over="ignore", invalid="ignore"):
             values = scaled(numbers.values, factors) * (1.0 if match.field.factor is None else match.field.factor)
@@ -154,6 +158,10 @@ class Values:
             if key(match.unit) == "inclusive":
                 is_day = ~cells[column].matches(r"[1-9]\d?:\d\d|:0?[1-9]")
                 self._numbers[column.name] = later_by(at_s, np.where(is_day, 24.0, 0.0), timezone)
+
+
+def _is_called(match: Match, name: str) -> bool:
+    return match.standing is Standing.SET or re.sub("[ _]+", "_", match.heading.lower()) == name
 
 
 def _texts(column: Column, cells: Cells) -> tuple[str, ...]:
