@@ -1,10 +1,11 @@
 """Stored energy, as it passes from one plan to the next. Levels are [unit], and NaN for a unit that stores none."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from ed_engine.model import Floats, Problem, Solution, State
+from ed_engine.model import Flags, Floats, Problem, Solution, State
 from ed_engine.store.state import SAME_STATE
 
 
@@ -16,15 +17,25 @@ def levels_after(problem: Problem, solution: Solution, count: int) -> Floats | N
     return stored_mwh
 
 
-def level_gain_mwh(problem: Problem, output_mw: Floats, hours: Floats) -> Floats:
-    """What charging and discharging at these outputs, [interval, unit], adds to each level."""
-    gain_mwh = np.zeros(len(problem.fleet))
-    if storage := problem.storage:
-        own_mw = output_mw[:, storage.unit]
-        gain_mwh[storage.unit] = -hours @ (
-            own_mw * np.where(own_mw < 0, storage.charge_efficiency, 1 / storage.discharge_efficiency)
-        )
-    return gain_mwh
+def is_store(problem: Problem) -> Flags:
+    return problem.fleet.is_kind("storage")
+
+
+def levels_reached(problem: Problem, planned: Callable[[str], Floats], made_mw: Floats, hours: Floats) -> Floats | None:
+    """At the end of a plan whose columns are `planned`, had the outputs been `made_mw` instead."""
+    if (storage := problem.storage) is None:
+        return None
+    stored_mwh = planned("stored_mwh")[-1].copy()
+    for sign, output_mw in ((1, planned("output_mw")[:, storage.unit]), (-1, made_mw[:, storage.unit])):
+        drawn_mw = output_mw * np.where(output_mw < 0, storage.charge_efficiency, 1 / storage.discharge_efficiency)
+        stored_mwh[storage.unit] += sign * hours @ drawn_mw
+    return np.clip(stored_mwh, *level_range_mwh(problem))
+
+
+def level_in_words(state: State, unit: int) -> str:
+    if state.stored_mwh is None or np.isnan(stored_mwh := state.stored_mwh[unit]):
+        return ""
+    return f" with {stored_mwh * (stored_mwh > SAME_STATE):,.6g} MWh stored"
 
 
 def level_range_mwh(problem: Problem) -> tuple[Floats, Floats]:

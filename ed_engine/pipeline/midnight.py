@@ -11,7 +11,7 @@ from ed_engine.inputs.case.loaded import Case
 from ed_engine.model import Horizon, Problem, State
 from ed_engine.model.horizon import ONE_DAY
 from ed_engine.pipeline.job import Job
-from ed_engine.pipeline.levels import within_range
+from ed_engine.pipeline.levels import is_store, within_range
 from ed_engine.pipeline.plan import Plan, horizon_of
 from ed_engine.pipeline.states import longest_rule_h
 from ed_engine.store import DamagedError, Run, RunRecord
@@ -71,7 +71,7 @@ def _remembers(problem: Problem, unit: int) -> bool:
     """Whether its start bears on its day."""
     fleet = problem.fleet
     has_ramp = np.isfinite(min(fleet.ramp_up_mw_per_h[unit], fleet.ramp_down_mw_per_h[unit]))
-    return bool(has_ramp or fleet.kinds[unit] == "storage" or (problem.commitment and fleet.kinds[unit] == "thermal"))
+    return bool(has_ramp or is_store(problem)[unit] or (problem.commitment and fleet.kinds[unit] == "thermal"))
 
 
 def _recounted(

@@ -1,7 +1,8 @@
 """A stored schedule is a plan. This follows it to where the plants are, given the outages that are known now."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pyarrow as pa
@@ -9,11 +10,10 @@ import pyarrow as pa
 from ed_engine.audit.findings import TOLERANCE_MW
 from ed_engine.model import Flags, Floats, Horizon, Problem, State
 from ed_engine.model.horizon import HOUR_S
-from ed_engine.pipeline.levels import level_gain_mwh, level_range_mwh
+from ed_engine.pipeline.levels import is_store, level_in_words, levels_reached
 from ed_engine.pipeline.states import remembered
 from ed_engine.store import Run
 from ed_engine.store.rules.rule import by_unit
-from ed_engine.store.state import SAME_STATE
 
 _SECOND_H = 1 / HOUR_S
 
@@ -34,10 +34,7 @@ class Plan:
     horizon: Horizon
     start: State
     is_planned: Flags  # [unit]
-    output_mw: Floats  # [interval, unit]
-    online: Flags
-    available_mw: Floats
-    stored_mwh: Floats
+    column: Callable[[str], Floats]  # of the schedule, as [interval, unit]
 
     @classmethod
     def of(cls, run: Run, problem: Problem, names: tuple[str, ...], stop: int | None = None) -> "Plan":
@@ -46,22 +43,19 @@ class Plan:
         stop = count if stop is None else stop
         restarts = {0: record.starting_state} | {each.interval: each.starting_state for each in record.redispatches}
         first = max(interval for interval in restarts if interval <= stop)
-        output_mw, cut_mw, online, available_mw, stored_mwh = (
-            by_unit(schedule, column, names, count)[first:stop]
-            for column in ("output_mw", "pumping_cut_mw", "online", "available_mw", "stored_mwh")
-        )
+        column = cache(lambda name: by_unit(schedule, name, names, count)[first:stop])
         start = restarts[first].for_units(names, problem.start)
         is_planned = np.array([name in restarts[first].output_mw for name in names])
-        return cls(
-            problem,
-            horizon_of(run)[first:stop],
-            start,
-            is_planned,
-            output_mw - cut_mw,
-            online > 0,
-            available_mw,
-            stored_mwh,
-        )
+        return cls(problem, horizon_of(run)[first:stop], start, is_planned, column)
+
+    @property
+    def online(self) -> Flags:
+        return self.column("online") > 0
+
+    @property
+    def output_mw(self) -> Floats:
+        """Before any cut in pumping, as a state is."""
+        return self.column("output_mw") - self.column("pumping_cut_mw")
 
     def end(self) -> State:
         if not len(self.horizon):
@@ -73,8 +67,8 @@ class Plan:
         """`planned`, but for the units that cannot have got there, and a sentence on each of those."""
         fleet, no_cap_mw = self.problem.fleet, np.full(len(self.horizon), np.inf)
         cap_mw = np.column_stack([caps_mw.get(name, no_cap_mw) for name in fleet.names])
-        is_over = np.where(fleet.is_kind("storage"), np.abs(self.output_mw), self.output_mw) > cap_mw + TOLERANCE_MW
-        is_news = cap_mw < self.available_mw - TOLERANCE_MW
+        is_over = np.where(is_store(self.problem), np.abs(self.output_mw), self.output_mw) > cap_mw + TOLERANCE_MW
+        is_news = cap_mw < self.column("available_mw") - TOLERANCE_MW
         clashes = self.online & (is_over | (is_news & self._is_out(cap_mw)))
         if not (hindered := np.asarray(clashes.any(axis=0))).any():
             return planned, []
@@ -98,22 +92,19 @@ class Plan:
         fleet, rules, hours = self.problem.fleet, self.problem.commitment, self.horizon.hours
         min_down_h = (rules.min_down_h if rules else 0.0) * hindered
         last_mw, was_on, elapsed_h = self.start.output_mw, self.start.online, self.start.hours_in_state
-        made_mw, is_out = np.zeros(self.online.shape), self._is_out(cap_mw)
+        made_mw = np.zeros(self.online.shape)
+        may_be_on = self.online & ~self._is_out(cap_mw)
+        capped_mw = self.output_mw.clip(np.where(is_store(self.problem), -cap_mw, -np.inf), cap_mw)
         for t in range(len(hours)):
-            is_on = self.online[t] & ~is_out[t] & (was_on | (elapsed_h >= min_down_h - _SECOND_H))
+            is_on = may_be_on[t] & (was_on | (elapsed_h >= min_down_h - _SECOND_H))
             ramp_mw = fleet.ramp_up_mw_per_h * hours[t]
             startup_mw = np.maximum(fleet.p_min_mw, np.where(np.isnan(fleet.startup_mw), ramp_mw, fleet.startup_mw))
             reach_mw = np.where(hindered, np.where(was_on, last_mw + ramp_mw, startup_mw), np.inf)
-            least_mw = np.where(fleet.is_kind("storage"), -cap_mw[t], -np.inf)
-            last_mw = made_mw[t] = np.where(is_on, self.output_mw[t].clip(least_mw, np.fmin(cap_mw[t], reach_mw)), 0.0)
+            last_mw = made_mw[t] = np.where(is_on, np.fmin(capped_mw[t], reach_mw), 0.0)
             elapsed_h = np.where(is_on == was_on, elapsed_h, 0.0) + hours[t]
             was_on = is_on
-        state = remembered(self.problem, State(last_mw, was_on, elapsed_h))
-        if self.start.stored_mwh is None:
-            return state
-        gained_mwh, planned_mwh = (level_gain_mwh(self.problem, mw, hours) for mw in (made_mw, self.output_mw))
-        stored_mwh = np.clip(self.stored_mwh[-1] + gained_mwh - planned_mwh, *level_range_mwh(self.problem))
-        return replace(state, stored_mwh=stored_mwh)
+        levels = levels_reached(self.problem, self.column, made_mw, hours)
+        return remembered(self.problem, State(last_mw, was_on, elapsed_h, levels))
 
 
 def _merged(chosen: Flags, state: State, otherwise: State) -> State:
@@ -122,8 +113,8 @@ def _merged(chosen: Flags, state: State, otherwise: State) -> State:
 
 
 def _told(state: State, unit: int) -> str:
-    hours, stored_mwh = state.hours_in_state[unit], np.nan if state.stored_mwh is None else state.stored_mwh[unit]
+    hours = state.hours_in_state[unit]
     doing = f"at {state.output_mw[unit] + 0.0:,.6g} MW" if state.online[unit] else "off"
     if np.isfinite(hours):
         doing += f", on for {hours:g} h" if state.online[unit] else f" for {hours:g} h"
-    return doing if np.isnan(stored_mwh) else f"{doing} with {stored_mwh * (stored_mwh > SAME_STATE):,.6g} MWh stored"
+    return doing + level_in_words(state, unit)

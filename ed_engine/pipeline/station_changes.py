@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ed_engine.store import Run
 from ed_engine.store.instructions import SetPoint, set_points
 
-_NOTICEABLE_MW = 0.001  # as instructions are rounded
+_NOTICEABLE_MW = 0.05  # less would be printed as no move at all
 
 
 @dataclass(frozen=True)

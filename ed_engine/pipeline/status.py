@@ -72,6 +72,10 @@ class DayStatus:
         return cls(day, **own)
 
     @property
+    def shortfalls_mwh(self) -> dict[str, float]:
+        return {"unserved": self.unserved_mwh, "surplus": self.surplus_mwh, "of reserve short": self.reserve_short_mwh}
+
+    @property
     def verdict(self) -> dict[str, Any]:
         """As JSON can keep it."""
         return {each.name: value for each in fields(self)[1:] if (value := getattr(self, each.name)) != each.default}

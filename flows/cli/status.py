@@ -70,8 +70,7 @@ def _rows(days: "list[DayStatus]") -> list[list[str]]:
     for (state, reason), alike in groupby(days, lambda day: (_state(day), day.reason)):
         group = list(alike)
         span = str(group[0].day) if len(group) == 1 else f"{group[0].day} to {group[-1].day}"
-        amounts = {"unserved": "unserved_mwh", "surplus": "surplus_mwh", "of reserve short": "reserve_short_mwh"}
-        totals_mwh = {what: sum(getattr(day, name) for day in group) for what, name in amounts.items()}
+        totals_mwh = {what: sum(day.shortfalls_mwh[what] for day in group) for what in group[0].shortfalls_mwh}
         why = [reason, *(f"{mwh:,.6g} MWh {what}." for what, mwh in totals_mwh.items() if mwh)]
         cost = "" if group[0].cost is None else f"{sum(day.cost or 0.0 for day in group):,.2f}"
         rows.append([span, state, cost, " ".join(why).strip()])

@@ -42,9 +42,6 @@ class DayRange:
         return f"{min(self.jobs)} to {max(self.jobs)}"
 
 
-Block = DayRange
-
-
 @dataclass
 class BackfillResult:
     case: Case

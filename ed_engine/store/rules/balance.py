@@ -1,17 +1,18 @@
 """Each interval's demand, losses, supply and price, and the settings that the whole problem is solved with."""
 
 from dataclasses import asdict, replace
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from ed_engine.model import Floats, Problem
+from ed_engine.model.fleet import Kind
 from ed_engine.model.network import Network
 from ed_engine.store.rules.plants import published_output_mw
 from ed_engine.store.rules.rule import Columns, Inputs, Past, Solved, prefixed
 from ed_engine.store.schemas import number, text
 
-_KINDS = ("thermal", "hydro", "renewable", "storage")
+_KINDS = get_args(Kind)
 
 COLUMNS = {
     "intervals": (
