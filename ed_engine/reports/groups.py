@@ -7,11 +7,11 @@ import numpy as np
 
 from ed_engine.model import Flags, Floats, Ints
 from ed_engine.reports.ledger import Ledger
-from ed_engine.reports.page.colours import BY_FUEL, BY_KIND
+from ed_engine.reports.page.colours import BY_FUEL, BY_KIND, OF_OTHER_KINDS, PALE
 from ed_engine.reports.page.table import ratio
 from ed_engine.reports.words import between, per_mwh
 
-_MOST_APART = {"hydro": 4, "renewable": 4, "thermal": 12, "storage": 3}
+_MOST_THERMAL_APART, _MOST_OTHERS_APART = 12, 4
 _COST_BANDS, _MOST_FUELS = 5, 9
 
 
@@ -32,14 +32,15 @@ def merit_order(ledger: Ledger) -> Ints:
 
 
 def plant_groups(ledger: Ledger) -> list[Group]:
-    """From the bottom of the stack: hydro, renewables, then thermal units from the cheapest."""
+    """From the bottom of the stack: hydro, renewables, thermal units from the cheapest, then any other kind."""
     order, groups = merit_order(ledger), list[Group]()
     is_used = np.asarray(ledger.output_mw.any(axis=0) | ledger.cost.any(axis=0))
-    of_kind = {kind: order[(ledger.kinds[order] == kind) & is_used[order]] for kind in _MOST_APART}
-    is_large = len(of_kind["thermal"]) > _MOST_APART["thermal"]
+    of_kind = {kind: order[(ledger.kinds[order] == kind) & is_used[order]] for kind in (*BY_KIND, *set(ledger.kinds))}
+    is_large = len(of_kind["thermal"]) > _MOST_THERMAL_APART
     is_by_fuel = is_large and len(set(ledger.fuels[:, of_kind["thermal"]].ravel())) > 1
     for kind, plants in of_kind.items():
-        if len(plants) <= (1 if is_by_fuel else _MOST_APART[kind]):
+        most = _MOST_THERMAL_APART if kind == "thermal" else 1 if is_by_fuel else _MOST_OTHERS_APART
+        if len(plants) <= most:
             own = [Group(ledger.names[plant], np.array([plant]), "") for plant in plants]
         elif kind != "thermal":
             own = [Group(f"{len(plants):,} {kind} plants", plants, "")]
@@ -51,7 +52,8 @@ def plant_groups(ledger: Ledger) -> list[Group]:
         for group in own:
             usual = [colour for word, colour in BY_FUEL if group.by == "fuel" and re.search(word, group.name, re.I)]
             taken = {each.colour for each in groups}
-            groups.append(group._replace(colour=next(c for c in (*usual, *BY_KIND[kind]) if c not in taken)))
+            free = (colour for colour in (*usual, *BY_KIND.get(kind, OF_OTHER_KINDS)) if colour not in taken)
+            groups.append(group._replace(colour=next(free, PALE)))
     return groups
 
 

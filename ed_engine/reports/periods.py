@@ -87,9 +87,9 @@ class Periods:
         days = (self.ledger.days[-1] - self.ledger.days[0]).days + 1
         hourly = {"minor": {"dtick": HOUR_S * 1000, "ticks": "outside", "ticklen": 3}, "tickangle": 0}
         if days == 1:
-            return axis | hourly | {"tickformat": "%H:%M", "nticks": 13}
+            return axis | hourly | {"tickformat": "%H:%M"}
         if days <= 3 and self.length != "day":
-            return axis | hourly | {"tickformat": "%H:%M\n%a %-d %b", "nticks": 7}
+            return axis | hourly | {"tickformat": "%H:%M\n%a %-d %b"}
         if days <= 10:
             return axis | {"tickformat": "%a<br>%-d %b", "dtick": DAY_S * 1000, "ticklabelmode": "period"}
         return axis

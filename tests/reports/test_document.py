@@ -10,7 +10,7 @@ from ed_engine.pipeline.in_memory import dispatch_days
 from ed_engine.pipeline.report import write_nightly_report
 from ed_engine.reports.document import Document
 from tests.case_files import day, stored, write_case
-from tests.reports.reading import filled, report_of, store_beside
+from tests.reports.reading import filled, report_of, series, store_beside
 
 
 def test_a_first_case_gets_no_section_of_a_rule_that_it_does_not_use(tmp_path):
@@ -65,3 +65,30 @@ def test_days_of_format_1_are_reported_beside_days_with_fuels_and_products(tmp_p
     spinning_mw = (0.12 * intervals["demand_mw"]).clip(lower=40).tolist()
     assert report.column("Intervals", "Reserve spinning required (MW)") == pytest.approx(spinning_mw)
     assert report.column("Intervals", "Reserve fast required (MW)") == [None] * 12 + [5] * 4
+
+
+def test_a_rule_that_holds_on_one_day_only_counts_on_that_day_only(tmp_path):
+    units = "unit,p_max_mw,cost_linear\nA,100,10\nB,100,50\n"
+    rules = """areas = "*"
+[limits.path]
+of = "output"
+units = ["A"]
+per = "interval"
+max = 60
+[reserves.turn_down]
+mw = 10
+direction = "down"
+response = "1h"
+[storage]
+file = "storage.csv"
+"""
+    storage = "unit,charge_mw,discharge_mw,energy_mwh,initial_mwh,end_mwh\nLake,0,1,100,70,0\n"
+    filled(write_case(tmp_path, [80] * 9, units=units), 1, 3)
+    case_file = write_case(tmp_path, units=units, extra=rules, storage=storage, demand=series(Town=[80] * 9))
+    report = report_of(filled(case_file, 2, 2))
+    assert report.rows("Limit use")[0][3:6] == (60, 1, "3 of 3 intervals")
+    assert report.charts["Use of each limit"]["path"]["y"][::2] == [None] * 3 + [100] * 3 + [None] * 3
+    assert report.rows("Storage")[0][:6] == ("Lake", 100, 70, 46, 0, 24)
+    assert report.rows("Areas")[0][:2] == ("Town", 80 * 24)
+    assert report.rows("Reserve")[0][:3] == ("turn_down", "down", "10")
+    assert not {"nan", "None"} & set(report.text.split())

@@ -68,12 +68,13 @@ def browser():
 
 
 def test_a_nightly_page_draws_from_the_shared_plotly_with_hour_ticks_and_says_when_that_is_gone(browser, tmp_path):
-    case_file = filled(write_case(tmp_path))
+    case_file = filled(write_case(tmp_path, [150] * 48, hours=0.5))
     page = write_nightly_report(load_case(case_file), store_beside(case_file), day(1)).page
     (plotly,) = page.parent.glob("plotly-*.js")
     browser.open(page)
     assert all(browser.evaluate(SHAPES_IN_EACH_CHART)) and (browser.errors, browser.requests) == ([], [plotly.as_uri()])
-    assert browser.evaluate(TICKS)[:3] == ["00:00", "02:00", "04:00"]
+    assert browser.evaluate(TICKS)[:3] == ["00:00", "03:00", "06:00"]
+    assert browser.evaluate("document.querySelector('.chart').data[1].x[47]") == "2025-01-06T23:45:00"
     browser.evaluate("document.querySelector('.legend a').click()")
     assert browser.evaluate("document.querySelector('.chart').data[0].visible") is False
     plotly.unlink()

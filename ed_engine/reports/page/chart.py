@@ -12,6 +12,7 @@ from ed_engine.reports.page.colours import GRID, INK, MUTED, PALE
 
 Spec = dict[str, Any]
 
+_LONG_LIST = 48
 _AXIS = {"automargin": True, "gridcolor": GRID, "zerolinecolor": PALE, "fixedrange": True, "title": {"standoff": 8}}
 _LAYOUT = {
     "font": {
@@ -41,7 +42,10 @@ class Chart:
 
     def to_json(self) -> str:
         """Safe inside a script element, since it holds no "<"."""
-        figure = {"data": self.traces, "layout": {"template": {"layout": _LAYOUT}, **self.layout, "showlegend": False}}
+        figure = {
+            "data": _without_repeats(self.traces),
+            "layout": {"template": {"layout": _LAYOUT}, **self.layout, "showlegend": False},
+        }
         return json.dumps(figure, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
 
     def legend(self) -> list[tuple[int, str, str, str]]:
@@ -60,6 +64,17 @@ class Chart:
         axes = {axis: _AXIS | {"fixedrange": False} for axis in ("xaxis", "yaxis")}
         template = {"layout": _LAYOUT | axes | {"dragmode": "zoom", "margin": {"t": 40}}}
         return Figure(self.traces, {"template": template, **self.layout})
+
+
+def _without_repeats(traces: list[Spec]) -> list[Spec]:
+    """Long lists of times make up most of a page. One that an earlier trace has becomes that trace's place."""
+    shorter = [dict(trace) for trace in traces]
+    for key in ("x", "customdata"):
+        lists = [trace.get(key) for trace in traces]
+        for at, own in enumerate(lists):
+            if isinstance(own, list) and len(own) >= _LONG_LIST and lists.index(own) < at:
+                shorter[at][key] = lists.index(own)
+    return shorter
 
 
 def _swatch(trace: Spec) -> tuple[str, str]:

@@ -10,10 +10,10 @@ DISTINCT = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#
 BY_KIND = {
     "hydro": ("#4a90c8", "#a9d0ee", "#2b6399", "#7db4de"),
     "renewable": ("#4fa878", "#a5d6a7", "#2a7f62", "#c9e4a0"),
-    "storage": ("#8e7cc3", "#c3b5e6", "#5e4b9c"),
     "thermal": ("#f2d48a", "#e9a94f", "#cf7a3a", "#96573c", "#5f4b4b", "#a89f94", "#d9b8a0", "#7d7f4f", "#c4b454",
                 "#b5838d", "#6d6875", "#e3dccb"),
 }  # fmt: skip
+OF_OTHER_KINDS = ("#8e7cc3", "#c3b5e6", "#5e4b9c", "#ab9bd6")
 
 # What a reader expects of a fuel whose name matches the pattern. The first that is still free is taken.
 BY_FUEL = (

@@ -32,6 +32,9 @@
 
   window.chartsDrawn = Promise.all(charts.map((chart) => {
     const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+    for (const trace of data) {
+      for (const key of ["x", "customdata"]) if (typeof trace[key] === "number") trace[key] = data[trace[key]][key];
+    }
     return Plotly.newPlot(chart, data, { ...layout, width: chart.clientWidth, height: chart.clientHeight }, config);
   }));
 })();

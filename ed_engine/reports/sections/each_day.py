@@ -14,7 +14,7 @@ from ed_engine.reports.page.table import MONEY, Column, Table
 from ed_engine.reports.section import Blocks, Fragment, Section, Sheets
 from ed_engine.reports.words import heading, per_mwh
 
-_MOST_CELLS_BY_PLANT, _MOST_CELLS = 60_000, 200_000
+_MOST_CELLS_BY_PLANT, _MOST_CELLS_BY_PLANT_A_DAY, _MOST_CELLS = 60_000, 15_000, 200_000
 _MOST_OPEN_CELLS = 1200
 _MOST_DAYS_UNGROUPED = 31
 _MOST_COLUMNS = 25  # a day of hours, when the clocks go back
@@ -76,7 +76,8 @@ class EachDay(Section):
 def _day_tables(ledger: Ledger, groups: list[Group]) -> tuple[list[DayTable], str]:
     """With a caption. A long range shows groups of plants, and a very long one its short and its latest days."""
     names, output_mw, said = ledger.names, ledger.output_mw, [f"Output in MW. Times are in {ledger.timezone}."]
-    if output_mw.size > _MOST_CELLS_BY_PLANT and 0 < len(groups) < len(names):
+    most = min(_MOST_CELLS_BY_PLANT, _MOST_CELLS_BY_PLANT_A_DAY * len(ledger.days))
+    if output_mw.size > most and 0 < len(groups) < len(names):
         names = [group.name for group in groups]
         output_mw = np.column_stack([group.total(output_mw) for group in groups])
         said.append("Plants are grouped as in the chart; the workbook has each.")

@@ -83,7 +83,8 @@ def _heat_map(
     text = np.full(z.shape, "", object)
     z[:, column] = np.where(is_idle, np.nan, loading).T
     names = np.array([f"{'' if is_exact else 'mostly '}{each.name.lower()}" for each in classes], object)
-    text[:, column] = np.array(periods.labels, object) + ", " + names[usual].T
+    text[:, column] = names[usual].T
+    when = "%a %-d %b" + (", around %H:%M" if periods.length in ("interval", "hour") else " %Y")
     colour_bar = {"orientation": "h", "x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "thickness": 8}
     colour_bar |= {"len": 220, "lenmode": "pixels", "ticksuffix": "%", "dtick": 50, "outlinewidth": 0}
     traces: list[Spec] = [
@@ -91,7 +92,7 @@ def _heat_map(
             "type": "heatmap", "x": edges.astype(str).tolist(), "y": (np.arange(len(z) + 1) - 0.5).tolist(),
             "z": rounded(z, 0), "zmin": 0, "zmax": 100, "colorscale": _BLUES, "colorbar": colour_bar, "ygap": 1,
             "text": text.tolist(), "hoverongaps": False,
-            "hovertemplate": "%{y}: <b>%{z}%</b><br>%{text}<extra></extra>",
+            "hovertemplate": "%{y}: <b>%{z}%</b>, %{text}<br>%{x|" + when + "}<extra></extra>",
         }
     ]  # fmt: skip
     said = ["Output as a share of capacity, the cheapest at the top.", periods.averaged]

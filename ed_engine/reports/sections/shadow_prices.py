@@ -78,8 +78,8 @@ def _caption(ledger: Ledger, has_values: Flags, penalty_days: Flags) -> str:
     methods = listed(sorted({ledger.records[day].method for day in without})) if len(without) else ""
     if not has_values.any():
         return (
-            f"Not known: method {methods} gives no multipliers for this fleet. To value a limit, raise it in a copy of "
-            "the case, backfill that, and compare the two stores with --against."
+            f"Not known: method {methods} gives no shadow prices for this fleet. To value a limit, raise it in a "
+            "scenario, and run a study."
         )
     said = [
         "Of a plant's capacity or ramp, or of fixed hydro, over the whole range. These are shadow prices: the rate "
@@ -93,5 +93,5 @@ def _caption(ledger: Ledger, has_values: Flags, penalty_days: Flags) -> str:
         said.append("The plan of which units are on is held as it is.")
     if len(without):
         days = day_spans([ledger.days[day] for day in without])
-        said.append(f"Left out, with no multipliers from method {methods}: {days}.")
+        said.append(f"Left out, with no shadow prices from method {methods}: {days}.")
     return " ".join(said)

@@ -65,7 +65,7 @@ def test_penalties_stand_apart_from_fuel_saved(tmp_path):
 
 def test_a_method_with_no_multipliers_claims_no_worth(tmp_path):
     report = report_of(filled(write_case(tmp_path, [150] * 3, units=FREE, extra='[dispatch]\nmethod = "de"')))
-    assert "method de gives no multipliers" in report.text and "Limits" not in report.book
+    assert "method de gives no shadow prices" in report.text and "Limits" not in report.book
 
 
 def test_loading_shows_each_units_share_of_capacity_and_its_limit(tmp_path):
