@@ -4,7 +4,7 @@ import re
 import zlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple, NoReturn
@@ -51,9 +51,15 @@ def write_report(
     issued: bool = False,
 ) -> ReportFiles:
     """An end that is left open is the store's own. With `issued`, each day is as it was last issued."""
-    return _write(
-        store, _report(case, store, first, last, against, issued=issued), _name_of(against.path) if against else ""
-    )
+    report = _report(case, store, first, last, issued=issued)
+    if against is None:
+        return _write(store, report)
+    path, ledger = against.path, report.ledger
+    name = "/".join(path.resolve().parts[-2:]) if path.is_dir() else path.name
+    stretches = against.check(case, path, ledger.days[0], ledger.days[-1], ledger.runs)
+    saving = Saving.of(ledger, f"the store {name}" if path.is_dir() else name, stretches)
+    suffix = "_against_" + re.sub(r"\W+", "_", name.removesuffix(".csv"))[-_LONGEST_NAME:]
+    return _write(store, replace(report, saving=saving), suffix)
 
 
 def write_nightly_report(case: Case, store: Store, day: date) -> ReportFiles:
@@ -65,34 +71,22 @@ def write_nightly_report(case: Case, store: Store, day: date) -> ReportFiles:
     return _write(store, _report(case, store, day, day), plotly_file=plotly_file.name)
 
 
-def _report(
-    case: Case,
-    store: Store,
-    first: date | None,
-    last: date | None,
-    against: Against | None = None,
-    *,
-    issued: bool = False,
-) -> Report:
+def _report(case: Case, store: Store, first: date | None, last: date | None, *, issued: bool = False) -> Report:
     days = _stored_days(store, first, last)
     if issued:
         days = [day for day in days if store.issues(day)] or _refuse_unissued(store, days)
-    runs, standings = (_as_issued if issued else _as_stored)(case, store, first or days[0], last or days[-1])
-    ledger, plans, saving = Ledger(runs), list[Run](), None
-    for run in runs:
+    first, last = first or days[0], last or days[-1]
+    runs, standings = _as_issued(store, first, last) if issued else _as_stored(case, store, first, last)
+    plans: list[Run] = []
+    for run in (run for run in runs if run.record.redispatches):
         with suppress(DamagedError):  # the revised day is whole without it
-            plans += filter(None, [store.plan_behind(run)] if run.record.redispatches else [])
-    if against:
-        stretches = against.check(case, against.path, ledger.days[0], ledger.days[-1], runs)
-        saving = Saving.of(ledger, "the store " * against.path.is_dir() + _name_of(against.path), stretches)
-    return Report(ledger, SECTIONS, case, standings, saving, plans, issued)
+            plans += filter(None, [store.plan_behind(run)])
+    return Report(Ledger(runs), SECTIONS, case, standings, plans=plans, is_as_issued=issued)
 
 
-def _write(store: Store, report: Report, other_name: str = "", plotly_file: str = "") -> ReportFiles:
+def _write(store: Store, report: Report, suffix: str = "", plotly_file: str = "") -> ReportFiles:
     """A comparison, or the days as issued, leaves the plain report of those days alone."""
-    stem = report.span.replace(" to ", "_").replace(" as issued", "_issued")
-    if other_name:
-        stem += "_against_" + re.sub(r"\W+", "_", other_name.removesuffix(".csv"))[-_LONGEST_NAME:]
+    stem = report.span.replace(" to ", "_").replace(" as issued", "_issued") + suffix
     document = Document(report)
     files = {f"{stem}.html": document.page(plotly_file), f"{stem}.xlsx": document.workbook()}
     write_files(store.reports, files)
@@ -110,7 +104,7 @@ def _as_stored(case: Case, store: Store, first: date, last: date) -> tuple[list[
     return list(runs.values()), standings
 
 
-def _as_issued(_: Case, store: Store, first: date, last: date) -> tuple[list[Run], list[DayStanding]]:
+def _as_issued(store: Store, first: date, last: date) -> tuple[list[Run], list[DayStanding]]:
     runs, damage = _whole_runs(store.last_issued, days_between(first, last))
     states = dict.fromkeys(runs, "issued") | dict.fromkeys(damage, "damaged")
     standings = [
@@ -153,7 +147,3 @@ def _whole_runs(
     if not runs:
         raise next(iter(damage.values()))
     return runs, damage
-
-
-def _name_of(other: Path) -> str:
-    return "/".join(other.resolve().parts[-2:]) if other.is_dir() else other.name
