@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -21,23 +21,20 @@ from ed_engine.solvers.published.population.search import searches
 from ed_engine.solvers.published.population.swarm_view import view_swarm
 from ed_engine.solvers.support import METHODS
 from ed_engine.store.disk import write_files
+from ed_engine.studies.first_week import first_week
 
 PAGE_FILE, TRIALS_FILE = "compare.html", "compare.csv"
-_DEFAULT_DAYS = 7
 _WARM_UP_S = 0.01
-_WORTH_A_LINE_S = 3.0
+_SLOW_TRIAL_S = 3.0
 
 log = logging.getLogger(__name__)
 
 
 def compare_methods(case: Case, seeds: int, first: date | None = None, last: date | None = None) -> Comparison:
-    """Without a last day, the horizon is the demand's own, up to a week. Seeds count up from the case's."""
+    """Seeds count up from the case's."""
     if seeds < 1:
         raise InputError(f"The number of seeds is {seeds}; it must be at least 1.")
-    first_day, last_day = case.days(first, last)
-    if last is None and (last_day - first_day).days >= _DEFAULT_DAYS:
-        last = first_day + timedelta(days=_DEFAULT_DAYS - 1)
-    problem = case.whole_problem(first, last)
+    problem = first_week(case, first, last)
 
     entries, left_out, failures = [], {}, list[str]()
     for label, settings in _entrants(problem.settings):
@@ -73,7 +70,7 @@ def _enter(label: str, problem: Problem, seeds: int, failures: list[str]) -> Ent
     search, trials = searches(settings).get(settings.method), list[Trial]()
     runs = seeds if search else 1
     for run, seed in enumerate(range(settings.seed, settings.seed + runs), 1):
-        if not trials or trials[-1].time_s > _WORTH_A_LINE_S:
+        if not trials or trials[-1].time_s > _SLOW_TRIAL_S:
             log.info(f"Running {label}" + (f", {run} of {runs}" if trials else ""))
         try:
             trials.append(_trial(replace(problem, settings=replace(settings, seed=seed))))

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
 from typing import Literal
 
@@ -21,11 +21,12 @@ from ed_engine.network.kron import FormulaError, KronFormula, formula_errors, kr
 from ed_engine.network.limits import limit_warnings
 from ed_engine.network.load_flow import Flow, LoadFlow
 from ed_engine.solvers import solve
+from ed_engine.solvers.support import refuse_unsupported
 from ed_engine.store.disk import write_files
+from ed_engine.studies.first_week import first_week
 
 BasePoint = Literal["file", "even", "dispatch"]
 
-_DISPATCHED_DAYS = 7
 _OUTSIDE_MW = 0.05
 _WORDS = {"file": "the file's own generation", "even": "an even loading", "dispatch": "the case's mean dispatch"}
 
@@ -72,7 +73,7 @@ def study_losses(
     plants = _plants_of_case(source, problem) if problem else _plants_of_file(source)
     load_flow, online = LoadFlow(plants.network), np.ones(len(plants.network.unit_bus), bool)
     if problem and base == "dispatch":
-        output_mw = np.hstack([solve(problem).output_mw, problem.hydro.output_mw])
+        output_mw = np.hstack([_dispatched_mw(problem), problem.hydro.output_mw])
         flow = load_flow.serving(np.average(output_mw, axis=0, weights=problem.horizon.hours), online)
     else:
         load_mw = demand_mw or float(plants.network.buses.load_mw.sum())
@@ -118,9 +119,15 @@ def _problem_on(path: Path, case_file: Path, first: date | None, last: date | No
     on_network = LossesSection(model="network", file=str(path.absolute()))
     settings = read_settings(case_file).model_copy(update={"losses": on_network, "commitment": None})
     case = Case(case_file, settings, read_sources(case_file.parent, settings)).with_method("exact")
-    first_with_demand, last_with_demand = case.days()
-    week_on = (first or first_with_demand) + timedelta(days=_DISPATCHED_DAYS - 1)
-    return case.whole_problem(first, last or (week_on if week_on < last_with_demand else None))
+    return first_week(case, first, last)
+
+
+def _dispatched_mw(problem: Problem) -> Floats:
+    try:
+        refuse_unsupported(problem)
+    except InputError as error:
+        raise InputError(f"--base dispatch solves the case on this network. {error} Or choose --base even.") from None
+    return solve(problem).output_mw
 
 
 def _plants_of_file(source: MatpowerCase) -> _Plants:

@@ -62,3 +62,13 @@ def test_the_network_file_cannot_be_written_over(tmp_path):
 def test_a_base_point_that_cannot_be_had_is_refused(tmp_path, options, says):
     with pytest.raises(InputError, match=says):
         study_losses(write_grid(tmp_path, TWO_BUSES), **options)
+
+
+def test_a_rule_that_the_network_cannot_take_is_refused_by_name_with_a_way_round(tmp_path):
+    grid = write_grid(tmp_path, awkward_grid())
+    case_file = write_small_case(
+        tmp_path, 'model = "fraction"\nfraction = 0\n[reserves.fast]\nmw = 5\nresponse = "5min"'
+    )
+    with pytest.raises(InputError, match=r"reserve products .* --base even"):
+        study_losses(grid, case_file)
+    assert study_losses(grid, case_file, "even").names == ("A", "B", "C", "Dam")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ed_engine.formulation.paths import TOUCH_MW, outside_zones
 from ed_engine.formulation.ramps import OperatingLimits
-from ed_engine.model import CostPiece, Floats, Ints, Problem
+from ed_engine.model import CostPiece, Fleet, Floats, Ints, Problem
 from ed_engine.solvers.nonconvex.curves import unit_cost
 from ed_engine.solvers.nonconvex.jit import kernel
 
@@ -93,28 +93,26 @@ def pack(problem: Problem, limits: OperatingLimits) -> PackedProblem:
 
 def _curves(problem: Problem) -> tuple[Floats, Ints]:
     """The pieces of every distinct curve, and the first and stop row of each [interval, unit]'s own."""
-    costs = np.stack(np.broadcast_arrays(*problem.costs.pieces), axis=-1)  # [piece, interval, unit, field]
+    costs = np.array(np.broadcast_arrays(*problem.costs.pieces)).T  # [unit, interval, piece, field]
+    highest_cap_mw = problem.upper_mw.max(axis=0).tolist()
     rows = list(_OFF)
     spans = {_OFF: (0, 1)}
     span = np.empty((*problem.online.shape, 2), np.int64)
-    for unit in range(len(problem.fleet)):
-        distinct, which = np.unique(costs[:, :, unit].swapaxes(0, 1), axis=0, return_inverse=True)
-        curves = [_pieces_of(problem, unit, pieces) for pieces in distinct]
+    for unit, by_interval in enumerate(costs.tolist()):
+        curves = [_pieces_of(problem.fleet, unit, pieces, highest_cap_mw[unit]) for pieces in by_interval]
         for curve in curves:
             if curve not in spans:
                 spans[curve] = len(rows), len(rows) + len(curve)
                 rows += curve
-        span[:, unit] = np.array([spans[curve] for curve in curves])[which.ravel()]
+        span[:, unit] = [spans[curve] for curve in curves]
     span[~problem.online] = spans[_OFF]
     return np.array(rows, np.float64), span
 
 
-def _pieces_of(problem: Problem, unit: int, padded: Floats) -> _Curve:
-    fleet = problem.fleet
+def _pieces_of(fleet: Fleet, unit: int, padded: list[list[float]], highest_cap_mw: float) -> _Curve:
     pieces = [CostPiece(*piece) for piece in padded[: len(fleet.cost_curves[unit])]]
     polynomial = CostPiece(*padded[0])
-    # Weather can beat a nameplate.
-    polynomial = polynomial._replace(to_mw=max(polynomial.to_mw, problem.upper_mw[:, unit].max()))
+    polynomial = polynomial._replace(to_mw=max(polynomial.to_mw, highest_cap_mw))  # weather can beat a nameplate
     amplitude, frequency = abs(fleet.valve_amplitude[unit]), abs(fleet.valve_frequency[unit])
     ripple = (amplitude, frequency, fleet.p_min_mw[unit]) if amplitude * frequency else (0.0, 1.0, 0.0)
     return tuple(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,17 @@ from ed_engine.studies.outside.stretch import Outputs, is_running
 
 
 def state_after(start: State, hours: Floats, output_mw: Floats, online: Flags) -> State:
-    """Of [interval, unit] arrays. What is stored by then is not known."""
+    """As far as these [interval, unit] arrays tell."""
     switches = np.diff(online, axis=0, prepend=start.online[None])
     since_last_switch = switches.cumsum(axis=0) == switches.sum(axis=0)
     hours_in_state = hours @ since_last_switch + np.where(switches.any(axis=0), 0.0, start.hours_in_state)
-    stored_mwh = None if start.stored_mwh is None else np.full(len(start.online), np.nan)
-    return State(output_mw[-1], online[-1], hours_in_state, stored_mwh)
+    return _only(start, output_mw=output_mw[-1], online=online[-1], hours_in_state=hours_in_state)
+
+
+def _only(like: State, **known: Any) -> State:
+    """Every other figure that such a state has is NaN."""
+    unknown = {name: np.full(len(values), np.nan) for name, values in vars(like).items() if values is not None}
+    return replace(like, **unknown | known)
 
 
 def our_state(problem: Problem, ours: Sequence[OwnRun]) -> State | None:
@@ -36,11 +42,11 @@ def our_state(problem: Problem, ours: Sequence[OwnRun]) -> State | None:
 
 def starting_state(problem: Problem, output_mw: Floats, before: Outputs | None, ours: State | None) -> State:
     """By the table's own rows `before`; else as ours was; else each unit has long been as it is in the first row."""
-    fleet, unknown = problem.fleet, np.full(len(problem.fleet), np.nan)
+    fleet = problem.fleet
     may_idle = (fleet.p_min_mw <= 0) & ~(bool(problem.commitment) & fleet.is_kind("thermal"))
     online = ours.online if ours else is_running(output_mw[0]) | may_idle
     hours_in_state = ours.hours_in_state if ours else np.full(len(fleet), np.inf)
-    state = State(unknown, online, hours_in_state, None if problem.start.stored_mwh is None else unknown)
+    state = _only(problem.start, online=online, hours_in_state=hours_in_state)
     if before is None:
         return state
 
