@@ -43,22 +43,22 @@ class DeclaredDays:
             is_minimum=is_minimum,
         )
         self._is_minimum = is_minimum
-        self._stores = set(files.plants.of_kind("storage"))
+        self._may_run_empty = files.plants.may_run_empty
         self._recent: dict[date, Declarations | None] = {}
 
     def of_day(self, day: date) -> Declarations | None:
         if day not in self._recent:
             declared = self.files.of_day(day)
             if declared and self._is_minimum:
-                self._refuse_stores(declared)
+                self._refuse_empty_promises(declared)
             self._recent = dict([*self._recent.items(), (day, declared)][-_DAYS_KEPT:])
         return self._recent[day]
 
-    def _refuse_stores(self, declared: Declarations) -> None:
+    def _refuse_empty_promises(self, declared: Declarations) -> None:
         for name, least_mw in zip(declared.names, declared.mw.T, strict=True):
-            if name in self._stores and (least_mw > 0).any():
+            if name in self._may_run_empty and (least_mw > 0).any():
                 raise InputError(
-                    f"{declared.source}: {name} is a store, which may be empty, so it can promise no minimum. "
+                    f"{declared.source}: {name} may run empty, so it can promise no minimum. "
                     "Ask for its output with a limit that has a min."
                 )
 

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ed_engine.model import Commitment, Fleet, Floats, Ints, State
-from ed_engine.model.fleet import Kind
 
 
 class Plant(NamedTuple):
@@ -23,6 +22,7 @@ class Plants:
 
     listed: list[tuple[Fleet, Sequence[Plant]]] = field(default_factory=list)
     fixed: list[Plant] = field(default_factory=list)  # hydro whose output is not chosen
+    may_run_empty: set[str] = field(default_factory=set)  # they can promise no minimum, and take no price
 
     def add(self, fleet: Fleet, source: str, buses: Iterable[str]) -> None:
         sizes_mw = fleet.p_max_mw.tolist()
@@ -47,10 +47,8 @@ class Plants:
 
     @property
     def thermal(self) -> tuple[str, ...]:
-        return self.of_kind("thermal")
-
-    def of_kind(self, kind: Kind) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for fleet, _ in self.listed if kind in fleet.kinds for name in fleet.names))
+        """Those of the units table, which is read first."""
+        return tuple(dict.fromkeys(self.listed[0][0].names))
 
 
 @dataclass(frozen=True, eq=False)

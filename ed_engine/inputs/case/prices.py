@@ -102,7 +102,7 @@ class PricesPart(Part):
     def _read(self, file: File, section: PricesSection, files: Files) -> None:
         fuels = [*filter(None, dict.fromkeys([*files.settings.fuels, *self._units.fleet.fuels])), CO2]
         by_key = {fuel.casefold(): fuel for fuel in fuels}
-        units, stores = files.plants.units, files.plants.of_kind("storage")
+        units = [name for name in files.plants.units if name not in files.plants.may_run_empty]
         series = files.series(
             file,
             section,
@@ -114,14 +114,14 @@ class PricesPart(Part):
         files.feeds["prices"] = Feed(series, "prices", may_be_negative=True, may_have_gaps=True)
         self._source = series.source
         for column, name in enumerate(series.names):
-            if name in units and name not in stores and not (name in fuels and name.casefold() in self._burnt):
+            if name in units and not (name in fuels and name.casefold() in self._burnt):
                 self._unit_column[name] = column
             elif name.casefold() in by_key:
                 self._refuse_other_measure(name, series.units[column] if series.units else "")
                 self._fuel_column[name.casefold()] = column
             else:
                 what = "a fuel, a generating unit or co2"
-                files.check_names(series.source, [name], [*fuels, *(set(units) - set(stores))], what)
+                files.check_names(series.source, [name], [*fuels, *units], what)
         if idle := sorted(self._fuel_column.keys() & set(self._fuel_of_row.tolist()) - self._burnt):
             self.warnings = (f"{series.source}: no unit of {', '.join(idle)} has a heat_rate, so its price is unused.",)
 

@@ -68,6 +68,7 @@ class StoragePart(Part):
         start = replace(State.initial(fleet), stored_mwh=rows.numbers("initial_mwh"))
         self._group = Group(fleet, table.texts("bus"), start, is_capped_both_ways=True)
         files.plants.add(fleet, table.source, self._group.buses)
+        files.plants.may_run_empty.update(fleet.names)
         if inflow := section.inflow:
             options = sharing(inflow, section, _SHARED_WITH_INFLOW)
             with files.problems.gathered():

@@ -41,7 +41,7 @@ def test_an_outage_caps_both_directions(tmp_path):
 
 def test_a_store_can_promise_no_minimum(tmp_path):
     extra = f'{STORAGE}[availability]\nminimum = "least.csv"'
-    assert "Cell is a store" in refusal_of(tmp_path, extra, storage=STORES, least="start,Cell\n2025-01-06,5\n")
+    assert "Cell may run empty" in refusal_of(tmp_path, extra, storage=STORES, least="start,Cell\n2025-01-06,5\n")
 
 
 @pytest.mark.parametrize(
