@@ -1,47 +1,72 @@
-"""What it costs to read a year of declarations, a file a day, for 140 units.
+"""A year's backfill with a declaration file a day and monthly prices, beside the same fleet with neither.
 
-python -m benchmarks.declarations
+python -m benchmarks.declarations [DAYS] [REPEATS]
 """
 
+import statistics
+import sys
 import tempfile
 import time
-from collections.abc import Callable
-from datetime import date, timedelta
 from pathlib import Path
 
-from ed_engine.inputs.reading import DeclarationOptions, read_declarations
+import numpy as np
+import pandas as pd
 
-UNITS = [f"G{unit}" for unit in range(140)]
-DAYS = [date(2025, 1, 1) + timedelta(day) for day in range(365)]
+from benchmarks.backfill import UNITS, YEAR, as_command, in_process
+from benchmarks.cases import write_case
+from benchmarks.fleets import FIRST_DAY
+
+FUELS = ("gas", "coal", "oil")
+DERATED_SHARE = 0.1
 
 
-def row_per_unit(day: date) -> list[str]:
-    rows = (f"{name},{100 + unit + day.day},{'Gas' * (unit % 9 == 0)}" for unit, name in enumerate(UNITS))
-    return [f"Declared for {day:%d %B %Y}", "Unit,Available (MW),Cause", *rows]
+def write_declared_case(folder: Path, days: int) -> Path:
+    """Every unit declares every day, a tenth of them less than their capacity. Half of each linear cost is fuel."""
+    case_file, random = write_case(folder, UNITS, days), np.random.default_rng(0)
+    units = pd.read_csv(folder / "units.csv")
+    units["fuel"] = np.resize(FUELS, len(units))
+    units["cost_linear"] /= 2
+    units["heat_rate"] = units["cost_linear"] / 3
+    units.to_csv(folder / "units.csv", index=False)
 
-
-def column_per_unit(day: date) -> list[str]:
-    rows = (
-        f"{day} {hour:02}:00," + ",".join(str(100 + unit + hour) for unit in range(len(UNITS))) for hour in range(24)
+    months = pd.date_range(FIRST_DAY.replace(day=1), periods=days // 28 + 2, freq="MS", name="start")
+    pd.DataFrame(random.uniform(2.7, 3.3, (len(months), len(FUELS))), months, FUELS).round(2).to_csv(
+        folder / "prices.csv"
     )
-    return [",".join(["start", *UNITS]), *rows]
+    (folder / "declared").mkdir()
+    for day in pd.date_range(FIRST_DAY, periods=days):
+        is_derated = random.random(len(units)) < DERATED_SHARE
+        available_mw = units["p_max_mw"] - is_derated * 0.2 * (units["p_max_mw"] - units["p_min_mw"])
+        declared = {
+            "Unit": units["unit"],
+            "Available (MW)": available_mw.round(1),
+            "Cause": np.where(is_derated, "Gas", ""),
+        }
+        pd.DataFrame(declared).to_csv(folder / "declared" / f"{day:%Y-%m-%d}.csv", index=False)
+    tables = '\n[prices]\nfile = "prices.csv"\n\n[availability]\nfile = "declared/*.csv"\n'
+    case_file.write_text(case_file.read_text() + tables)
+    return case_file
 
 
-def cpu_s(folder: Path, days: list[date]) -> float:
-    began_s = time.process_time()
-    files = read_declarations(
-        folder / "*.csv", DeclarationOptions(), timezone="UTC", section="availability", known=UNITS
-    )
-    assert all(files.of_day(day) for day in days)
-    return time.process_time() - began_s
+def wall_and_cpu_s(case_file: Path, days: int) -> tuple[float, float]:
+    began = time.process_time()
+    return in_process(case_file, days)[0], time.process_time() - began
+
+
+def main(days: int = YEAR, repeats: int = 3) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        plain = write_case(Path(scratch, "plain"), UNITS, days)
+        declared = write_declared_case(Path(scratch, "declared"), days)
+        in_process(declared, 2)
+        timings = [(*wall_and_cpu_s(plain, days), *wall_and_cpu_s(declared, days)) for _ in range(repeats)]
+        plain_s, plain_cpu_s, declared_s, declared_cpu_s = map(statistics.median, zip(*timings, strict=True))
+        print(
+            f"{days} days of {UNITS} units: {plain_s:.2f} s plain, {declared_s:.2f} s with declarations and prices; "
+            f"ratio {declared_s / plain_s:.2f}, or {declared_cpu_s / plain_cpu_s:.2f} by CPU time"
+        )
+        for count in (max(days // 4, 1), days):
+            print(f"{count} days with them: peak {as_command(declared, count)[1]:.0f} MB")
 
 
 if __name__ == "__main__":
-    layouts: dict[str, Callable[[date], list[str]]] = {"A row a unit": row_per_unit, "Hourly series": column_per_unit}
-    print("| Each file | One night, ms | The year, ms a day |\n|---|--:|--:|")
-    for name, lines in layouts.items():
-        with tempfile.TemporaryDirectory() as scratch:
-            for day in DAYS:
-                Path(scratch, f"{day}.csv").write_text("\n".join(lines(day)))
-            year_s, night_s = cpu_s(Path(scratch), DAYS), cpu_s(Path(scratch), DAYS[-1:])
-            print(f"| {name} | {night_s * 1e3:.0f} | {year_s * 1e3 / len(DAYS):.1f} |")
+    main(*map(int, sys.argv[1:]))
