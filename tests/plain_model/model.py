@@ -120,7 +120,7 @@ class PlainModel(Algebra):
         return self.fleet.fuel_const[unit] * self.on[t, unit] + self.fleet.heat_rate[unit] * self.output[t, unit]
 
     def add_ramps(self, unit):
-        """A cap or a minimum that the earliest plan cannot reach wins, for a unit that has kept to that plan."""
+        """A minimum that the earliest plan cannot reach wins. So does a cap, for a unit that has kept to that plan."""
         problem, fleet, earliest = self.problem, self.fleet, self.earliest_on(unit)
         before = lowest = highest = problem.start.output_mw[unit]
         far = 2 * (abs(fleet.p_max_mw[unit]) + abs(fleet.p_min_mw[unit]) + np.nan_to_num(abs(before)))
@@ -144,11 +144,12 @@ class PlainModel(Algebra):
             self.at_most(kept, self.on[t, unit])
             if t or not np.isnan(before):
                 untied = far * (2 - self.on[t, unit] - self.on[t - 1, unit])
-                self.at_most(output + self.spinning(t, unit) - before, rise + more_rise * kept + untied)
+                self.at_most(output + self.spinning(t, unit) - before, rise + more_rise + untied)
                 self.at_most(before - output, fall + more_fall * kept + untied)
                 if problem.commitment and problem.online[t, unit]:
                     last = before + (self.spinning(t - 1, unit) if t else 0)
                     self.at_most(last, problem.commitment.shutdown_mw[unit] + far * (1 - self.stops[t, unit]))
+            kept = 1.0 if lowest == low else kept  # no plan can be lower here
             before, self.least_mw[t, unit] = output, lowest
         for t in reversed(self.times[1:]):
             self.least_mw[t - 1, unit] = max(self.least_mw[t - 1, unit], self.least_mw[t, unit] - rises[t])
