@@ -6,7 +6,7 @@ import numpy as np
 
 from ed_engine.audit.envelope import Envelope
 from ed_engine.audit.findings import TOLERANCE_MW
-from ed_engine.model import Floats, Limit, Problem
+from ed_engine.model import Flags, Floats, Limit, Problem
 
 _SIZE_RTOL = 1e-9
 
@@ -83,6 +83,31 @@ class Meter:
     @property
     def below(self) -> Floats:
         return self.limit.lower - self.value
+
+    @cached_property
+    def at_upper(self) -> Flags:
+        """[interval, 1]"""
+        return (self.above >= -self.tolerance)[self.period, None]
+
+    @cached_property
+    def at_lower(self) -> Flags:
+        return (self.below >= -self.tolerance)[self.period, None]
+
+    @property
+    def has_no_room_for_start(self) -> Flags:
+        """[interval, unit counted]: even its shortest run, at its minimum, would break the limit."""
+        problem, least_mw = self.problem, self.problem.lower_mw[:, self.units]
+        least = self.const + (self.linear + self.quad * least_mw) * least_mw
+        if self.is_daily and problem.commitment:
+            left_h = (
+                np.bincount(self.period, problem.horizon.hours).cumsum()[self.period] - problem.horizon.hours.cumsum()
+            )
+            more_h = np.clip(
+                problem.commitment.min_up_h[self.units] - problem.horizon.hours[:, None], 0, left_h[:, None]
+            )
+            least = least * (problem.horizon.hours[:, None] + more_h) + self.per_start
+        room = (self.tolerance - self.above)[self.period, None]
+        return np.asarray(((least > 0) & (least > room)) | (self.at_upper & (self.slope > 0)))
 
     def label(self, period: int) -> str:
         horizon = self.problem.horizon

@@ -8,7 +8,7 @@ import numpy as np
 from ed_engine.audit.findings import Finding, misshapen
 from ed_engine.audit.lagrangian import Lagrangian, priced
 from ed_engine.audit.rules.limit_meter import Meter
-from ed_engine.audit.rules.rule import Declared, Hold, Rule
+from ed_engine.audit.rules.rule import Declared, Hold, Rule, by_unit
 from ed_engine.model import Flags, Floats, LimitUse, Problem
 
 _WORTH_A_WORD_MWH = 0.01
@@ -74,38 +74,15 @@ class Limits(Rule):
         lagrangian.budget_value = budget_value
 
     def holds(self) -> Iterator[Hold]:
-        shape = self.problem.online.shape
-        spent, water_price = np.zeros(shape, bool), np.zeros(shape)
+        spent, water_price = np.zeros(self.problem.online.shape, bool), np.zeros(self.problem.online.shape)
         for meter, use in self._uses():
-            at_upper = (meter.above >= -meter.tolerance)[meter.period, None]
-            at_lower = (meter.below >= -meter.tolerance)[meter.period, None]
             per_mwh = np.abs(use.dual[meter.period, None] * meter.slope)
             if meter.limit.is_water_budget:
-                spent[:, meter.units] = at_upper
+                spent[:, meter.units] = meter.at_upper
                 water_price[:, meter.units] = per_mwh
-            elif at_upper.any() or at_lower.any():
-                stops_rise, stops_fall = np.zeros((2, *shape), bool)
-                counts, relieves = meter.slope > 0, meter.slope < 0
-                if meter.limit.of == "online":  # it bars a start, or a stop
-                    online = self.solution.online[:, meter.units]
-                    stops_rise[:, meter.units] = ~online & np.where(meter.const > 0, at_upper, at_lower)
-                    stops_fall[:, meter.units] = online & np.where(meter.const > 0, at_lower, at_upper)
-                else:
-                    stops_rise[:, meter.units] = (at_upper & counts) | (at_lower & relieves)
-                    stops_fall[:, meter.units] = (at_lower & counts) | (at_upper & relieves)
-                yield self._hold(meter, stops_rise, stops_fall, per_mwh)
+            else:
+                yield from _holds(meter, per_mwh)
         yield Hold("water", spent, False, "limit", "water", "the day's water is spent at {}".format, water_price)
-
-    def _hold(self, meter: Meter, stops_rise: Flags, stops_fall: Flags, per_mwh: Floats) -> Hold:
-        limit, fleet = meter.limit, self.problem.fleet
-        fuels = {fleet.fuels[unit] for unit in meter.units} - {""}
-        subject = {"fuel": fuels.pop() if len(fuels) == 1 else "fuel", "co2": "CO2", "online": "units on"}
-        title = f"the limit {limit.name}" + (f", on {subject[limit.of]}," if limit.of in subject else "")
-        # No dual tells what a start would save, so a limit that keeps a unit off outranks every other hold.
-        price = np.where(self.solution.online, 0.0, np.inf)
-        price[:, meter.units] += per_mwh
-        binding = None if limit.of == "online" else "limit"
-        return Hold(binding, stops_rise, stops_fall, "limit", "limit", lambda units: f"{title} holds {units}", price)
 
     def warnings(self, count: int) -> Iterator[str]:
         for meter, use in self._uses():
@@ -126,6 +103,27 @@ class Limits(Rule):
                     yield f"{plant} leaves {amount} of the day's water unspent."
                 else:
                     yield f"{plant} cannot run low enough for the day's water, and uses {amount} more."
+
+
+def _holds(meter: Meter, per_mwh: Floats) -> Iterator[Hold]:
+    limit, fleet = meter.limit, meter.problem.fleet
+    fuels = {fleet.fuels[unit] for unit in meter.units} - {""}
+    subject = {"fuel": fuels.pop() if len(fuels) == 1 else "fuel", "co2": "CO2", "online": "units on"}
+    title = f"the limit {limit.name}" + (f", on {subject[limit.of]}," if limit.of in subject else "")
+
+    def hold(binding: str | None, rise: Flags, fall: Flags, verb: str, price: Floats | float) -> Iterator[Hold]:
+        if rise.any() or fall.any():
+            rise, fall, prices = (by_unit(meter.problem, meter.units, own) for own in (rise, fall, price))
+            yield Hold(binding, rise, fall, "limit", "limit", lambda units: f"{title} {verb} {units}", prices)
+
+    online, nowhere = meter.envelope.switching.online[:, meter.units], np.zeros(per_mwh.shape, bool)
+    counts, relieves = online & (meter.slope > 0), online & (meter.slope < 0)
+    yield from hold("limit", (meter.at_upper & counts) | (meter.at_lower & relieves), nowhere, "holds back", per_mwh)
+    yield from hold("limit", nowhere, (meter.at_lower & counts) | (meter.at_upper & relieves), "props up", per_mwh)
+    if meter.problem.commitment:
+        # No dual tells what a start or a stop would save, so a limit that bars one outranks every other hold.
+        yield from hold(None, ~online & meter.has_no_room_for_start, nowhere, "leaves no room to start", np.inf)
+        yield from hold(None, nowhere, online & meter.at_lower & (meter.const > 0), "keeps on", np.inf)
 
 
 def _usable_dual(meter: Meter, use: LimitUse) -> Floats:

@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from ed_engine.audit.envelope import Envelope
 from ed_engine.audit.findings import Finding
@@ -98,3 +101,10 @@ class Rule:
     def remarks(self, count: int) -> Iterator[str]:
         """Sentences that need no action."""
         return iter(())
+
+
+def by_unit(problem: Problem, units: Ints, values: ArrayLike) -> NDArray[Any]:
+    """[interval, unit]: the values of some units, and zero or False for the rest."""
+    spread = np.zeros(problem.online.shape, np.asarray(values).dtype)
+    spread[:, units] = values
+    return spread

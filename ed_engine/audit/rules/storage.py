@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ed_engine import model
 from ed_engine.audit.findings import TOLERANCE_MW, Finding, breaches, misshapen
 from ed_engine.audit.lagrangian import Lagrangian
-from ed_engine.audit.rules.rule import Declared, Hold, Rule
+from ed_engine.audit.rules.rule import Declared, Hold, Rule, by_unit
 from ed_engine.audit.switching import now_or_later
 from ed_engine.model import Flags, Floats, Problem, StoredEnergy
 
@@ -148,8 +147,8 @@ class Storage(Rule):
         stores, level_mwh = self.stores, self.stated.stored_mwh
         empty = level_mwh <= stores.min_mwh + self.tolerance_mwh
         full = (level_mwh >= stores.energy_mwh - self.tolerance_mwh) & self.can_charge
-        at_end_level = np.broadcast_to(level_mwh[-1] <= stores.end_mwh + self.tolerance_mwh[-1], empty.shape)
-        price = self._by_unit(np.abs(self.stated.value_per_mwh))
+        at_end_level = level_mwh[-1] <= stores.end_mwh + self.tolerance_mwh[-1]
+        price = by_unit(self.problem, stores.unit, np.abs(self.stated.value_per_mwh))
         for binding, stops_rise, stops_fall, idle_cause, clause in (
             ("empty", empty, False, "limit", "nothing is left in {}"),
             ("full", False, full, "limit", "there is no room left in {}"),
@@ -157,13 +156,8 @@ class Storage(Rule):
             (None, False, now_or_later(full), "not_needed", "the room left in {} is all needed later"),
             (None, at_end_level, False, "not_needed", "what is left in {} is kept for its end level"),
         ):
-            rise, fall = (self._by_unit(np.broadcast_to(flags, empty.shape)) for flags in (stops_rise, stops_fall))
+            rise, fall = (by_unit(self.problem, stores.unit, flags) for flags in (stops_rise, stops_fall))
             yield Hold(binding, rise, fall, idle_cause, "storage", clause.format, price)
-
-    def _by_unit(self, by_store: NDArray[Any]) -> NDArray[Any]:
-        by_unit = np.zeros(self.problem.online.shape, by_store.dtype)
-        by_unit[:, self.stores.unit] = by_store
-        return by_unit
 
     def warnings(self, count: int) -> Iterator[str]:
         end = self.problem.horizon.label(len(self.problem.horizon))

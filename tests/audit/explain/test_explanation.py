@@ -5,7 +5,7 @@ import pytest
 
 from ed_engine import solve
 from ed_engine.audit.explain import LIMITS, explain
-from ed_engine.model import Declarations
+from ed_engine.model import Commitment, Declarations
 from tests.audit.stores import with_battery
 from tests.builders import make_fleet, make_limit, make_problem, spinning_reserve, water_budget
 
@@ -48,8 +48,16 @@ def test_load_shed_for_lack_of_gas_names_the_limit_and_the_fuel():
     pipeline = replace(make_limit([1, 0], of="fuel", per="day", upper=480, violation_cost=1e5), name="pipeline")
     explanation = explained(make_problem(fleet, [180], limits=(pipeline,)))
     assert explanation.causes[0].kind == "limit"
-    assert explanation.shortfalls == ("2025-01-06 00:00: 20 MW unserved. The limit pipeline, on gas, holds A.",)
+    assert explanation.shortfalls == ("2025-01-06 00:00: 20 MW unserved. The limit pipeline, on gas, holds back A.",)
     assert LIMITS[explanation.binding[0, 0]] == "limit"
+
+
+def test_a_limit_that_leaves_too_little_gas_for_a_start_is_named_though_it_is_not_reached():
+    fleet = make_fleet([100, 100], p_min_mw=[40, 0], cost_linear=[10, 50], heat_rate=[8, 0], fuels=["gas", ""])
+    pipeline = make_limit([1, 0], of="fuel", per="day", upper=600, violation_cost=1e6)  # two hours take 640
+    rules = Commitment(np.array([2.0, 0]), np.zeros(2), np.full(2, INF), np.zeros(2, bool), ((), ()))
+    problem = make_problem(fleet, [120, 90], initial_mw=[0, 50], limits=(pipeline,), commitment=rules)
+    assert explained(problem).causes[0] == ("limit", "The limit limit, on gas, leaves no room to start A.")
 
 
 def test_a_declaration_is_named_in_the_plants_own_words():

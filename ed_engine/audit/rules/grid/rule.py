@@ -93,7 +93,9 @@ class Grid(GridCheck):
         line, parts, outage = congestion.price_parts(t)
         part = (parts[:, affected].mean(axis=1) - parts[:, helpers].mean(axis=1)) * (1 if is_short else -1)
         least = max(_PART_WORTH_A_WORD * part.max(initial=0.0), self._rounding[t, 0])
-        for row in [row for row in np.argsort(-part)[:_LINES_NAMED] if part[row] > least]:
+        rows = [row for row in np.argsort(-part) if part[row] > least]
+        for first in np.sort(np.unique(line[rows], return_index=True)[1])[:_LINES_NAMED]:
+            row = rows[first]
             state = "is full" if outage[row] < 0 else f"would be full after the loss of {grid.lines.names[outage[row]]}"
             yield Cause("line", f"the line {grid.lines.names[line[row]]} {state}")
 
