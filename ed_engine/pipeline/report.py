@@ -54,7 +54,8 @@ def write_report(
     report = _report(case, store, first, last, issued=issued)
     if against is None:
         return _write(store, report)
-    path, ledger = against.path, report.ledger
+    path = against.path
+    ledger = report.ledger
     name = "/".join(path.resolve().parts[-2:]) if path.is_dir() else path.name
     stretches = against.check(case, path, ledger.days[0], ledger.days[-1], ledger.runs)
     saving = Saving.of(ledger, f"the store {name}" if path.is_dir() else name, stretches)
@@ -75,7 +76,8 @@ def _report(case: Case, store: Store, first: date | None, last: date | None, *, 
     days = _stored_days(store, first, last)
     if issued:
         days = [day for day in days if store.issues(day)] or _refuse_unissued(store, days)
-    first, last = first or days[0], last or days[-1]
+    first = first or days[0]
+    last = last or days[-1]
     runs, standings = _as_issued(store, first, last) if issued else _as_stored(case, store, first, last)
     plans: list[Run] = []
     for run in (run for run in runs if run.record.redispatches):
@@ -137,7 +139,8 @@ def _whole_runs(
     read: Callable[[date], Run | None], days: list[date]
 ) -> tuple[dict[date, Run], dict[date, DamagedError]]:
     """A damaged day is left out, and the report names it. With no other day, its error stands."""
-    runs, damage = {}, {}
+    runs = {}
+    damage = {}
     for day in days:
         try:
             if run := read(day):

@@ -16,7 +16,8 @@ _LONGEST_TICK = 22
 
 def output_chart(periods: Periods, groups: list[Group]) -> Chart:
     ledger = periods.ledger
-    made_mw, drawn_mw = np.maximum(ledger.output_mw, 0), np.minimum(ledger.output_mw, 0).sum(axis=1)
+    made_mw = np.maximum(ledger.output_mw, 0)
+    drawn_mw = np.minimum(ledger.output_mw, 0).sum(axis=1)
     traces = [periods.bars(group.name, periods.mean(group.total(made_mw)), group.colour) for group in groups]
     alarming_mw = ledger["unserved_mw"] * ~ledger.is_routine
     for name, power_mw, colour in (
@@ -69,7 +70,8 @@ def ranked_bars(
     title: str, names: list[str], values: Floats, colours: list[str], currency: str, height_px: int = 320
 ) -> Chart:
     order = np.argsort(-np.abs(values), kind="stable")[: max(np.count_nonzero(values.round(2)), 1)]
-    shown, rest = order[:_MOST_BARS].tolist(), order[_MOST_BARS:]
+    shown = order[:_MOST_BARS].tolist()
+    rest = order[_MOST_BARS:]
     bars = {
         "type": "bar",
         "orientation": "h",

@@ -33,7 +33,8 @@ def merit_order(ledger: Ledger) -> Ints:
 
 def plant_groups(ledger: Ledger) -> list[Group]:
     """From the bottom of the stack: hydro, renewables, thermal units from the cheapest, then any other kind."""
-    order, groups = merit_order(ledger), list[Group]()
+    order = merit_order(ledger)
+    groups = list[Group]()
     is_used = np.asarray(ledger.output_mw.any(axis=0) | ledger.cost.any(axis=0))
     of_kind = {kind: order[(ledger.kinds[order] == kind) & is_used[order]] for kind in (*BY_KIND, *set(ledger.kinds))}
     is_large = len(of_kind["thermal"]) > _MOST_THERMAL_APART

@@ -34,7 +34,9 @@ class Headline:
         self.interval = duration(int(np.sort(lengths_s)[len(lengths_s) // 2]))
 
     def sentence(self) -> str:
-        currency, average, gap = self.ledger.currency, self.cost_per_mwh, self.widest_gap
+        currency = self.ledger.currency
+        average = self.cost_per_mwh
+        gap = self.widest_gap
         each = "" if average is None else f", or {average:,.2f} {per_mwh(currency)}"
         proof = "" if gap is None else f" Each day is proven within {gap_text(gap)} of its optimum."
         served = f"{money(self.cost, currency)} for {amount(self.served_mwh, 'MWh')} served"
@@ -60,7 +62,9 @@ class Headline:
         return f"{balance}, and every day is {'stored, current and ' * is_current}audited"
 
     def summary(self) -> Table:
-        report, ledger, currency = self.report, self.ledger, self.ledger.currency
+        report = self.report
+        ledger = self.ledger
+        currency = self.ledger.currency
         rows: list[tuple[str, Any, str]] = [
             ("Case", report.name, MW),
             ("First day", report.days_asked[0], MW),
@@ -80,8 +84,10 @@ class Headline:
         return Table("Summary", [Column("Figure", names), Column("Value", values, MONEY, formats=formats)])
 
     def cards(self) -> list[Card]:
-        ledger, average = self.ledger, self.cost_per_mwh
-        demand_mwh, loss_mwh = ledger.energy_mwh("demand_mw"), ledger.energy_mwh("loss_mw")
+        ledger = self.ledger
+        average = self.cost_per_mwh
+        demand_mwh = ledger.energy_mwh("demand_mw")
+        loss_mwh = ledger.energy_mwh("loss_mw")
         cost_note = f"over {counted(len(ledger.days), 'day')}"
         if self.start_cost:
             cost_note += f"; starts are {money(self.start_cost, '')} of it"
@@ -99,7 +105,8 @@ class Headline:
         ]
 
     def _unserved_card(self, demand_mwh: float) -> Card:
-        unserved_mwh, surplus_mwh = self.ledger.energy_mwh("unserved_mw"), self.ledger.energy_mwh("surplus_mw")
+        unserved_mwh = self.ledger.energy_mwh("unserved_mw")
+        surplus_mwh = self.ledger.energy_mwh("surplus_mw")
         note = f"{share(unserved_mwh, demand_mwh)} of demand" if unserved_mwh else "all demand is met"
         if surplus_mwh:
             note += f"; {amount(surplus_mwh, 'MWh')} is in surplus"
@@ -109,7 +116,8 @@ class Headline:
         return Card("Unserved energy", amount(unserved_mwh), "MWh", note, tone)
 
     def _proof_card(self) -> Card:
-        records, label = self.ledger.records, "How close to optimal"
+        records = self.ledger.records
+        label = "How close to optimal"
         if (gap := self.widest_gap) is None:
             unproven = sum(record.gap is None for record in records)
             note = f"no lower bound on {unproven:,} of {counted(len(records), 'day')}"

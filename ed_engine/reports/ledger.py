@@ -65,7 +65,8 @@ class Ledger:
         return self._panels[table]
 
     def _read_panel(self, table: str, key: str) -> Panel:
-        start_s, hours = np.split(self.start_s, self.first_of_day[1:]), np.split(self.hours, self.first_of_day[1:])
+        start_s = np.split(self.start_s, self.first_of_day[1:])
+        hours = np.split(self.hours, self.first_of_day[1:])
         days = [
             Day(run.parquet[table], key, at, start_s[at], hours[at]) if table in run.parquet else None
             for at, run in enumerate(self.runs)
@@ -74,7 +75,8 @@ class Ledger:
 
     def rows(self, table: str, having: str, *columns: str) -> pd.DataFrame:
         """The rows in which the column `having` is not null, with their `hours` and `interval`."""
-        names, parts = ["start", "hours", having, *columns], []
+        names = ["start", "hours", having, *columns]
+        parts = []
         for run in self.runs:
             if (
                 table in run.parquet
@@ -116,7 +118,8 @@ class Ledger:
 
     def span_label(self, intervals: Ints) -> str:
         """From the start of the first to the end of the last, whose date is left out where it is the same day."""
-        first, last = int(intervals[0]), int(intervals[-1])
+        first = int(intervals[0])
+        last = int(intervals[-1])
         end = Horizon(self.end_s[last : last + 1], self.timezone).label(0)
         day = str(self.days[self.day_of[first]])
         if self.day_of[first] == self.day_of[last]:
@@ -132,6 +135,7 @@ class Ledger:
         return [self.days[day] for day in np.unique(self.day_of[chosen])]
 
     def how_often(self, chosen: Flags) -> str:
-        count, days = int(chosen.sum()), self.days_with(chosen)
+        count = int(chosen.sum())
+        days = self.days_with(chosen)
         when = str(days[0]) if len(days) == 1 else counted(len(days), "day")
         return f"{count:,} of {counted(len(self), 'interval')} ({share(count, len(self))}), on {when}"

@@ -79,7 +79,8 @@ class Panel:
 
     def at(self, column: str, intervals: Ints, names: Sequence[str]) -> Floats:
         """One value for each interval and name given, which must be in the table then."""
-        values, chosen = np.full(len(intervals), np.nan), np.array(names, object)
+        values = np.full(len(intervals), np.nan)
+        chosen = np.array(names, object)
         for at, day, _ in self._days:
             if len(own := np.flatnonzero((intervals >= self._edges[at]) & (intervals < self._edges[at + 1]))):
                 place_of = {name: place for place, name in enumerate(day.names)}

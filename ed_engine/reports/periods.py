@@ -72,7 +72,8 @@ class Periods:
     def edges(self) -> tuple[Any, Any]:
         """Local starts and ends. A day of 23 or 25 hours is stretched to 24, so that no two periods overlap."""
         ledger = self.ledger
-        day_of, midnight = ledger.day_of, np.array(ledger.days, "datetime64[s]")[ledger.day_of]
+        day_of = ledger.day_of
+        midnight = np.array(ledger.days, "datetime64[s]")[ledger.day_of]
         day_length_s = np.add.reduceat(ledger.end_s - ledger.start_s, ledger.first_of_day)[day_of]
         starts, ends = (
             midnight + (at_s - ledger.start_s[ledger.first_of_day][day_of]) * DAY_S // day_length_s
@@ -91,7 +92,7 @@ class Periods:
         if days <= 3 and self.length != "day":
             return axis | hourly | {"tickformat": "%H:%M\n%a %-d %b"}
         if days <= 10:
-            return axis | {"tickformat": "%a<br>%-d %b", "dtick": DAY_S * 1000, "ticklabelmode": "period"}
+            return axis | {"tickformat": "%a<br>%-d", "tickangle": 0, "dtick": DAY_S * 1000, "ticklabelmode": "period"}
         return axis
 
     def chart(
@@ -133,7 +134,8 @@ class Periods:
 
     def band(self, name: str, lowest: Floats, highest: Floats) -> Spec:
         """From the lowest to the highest of each period's intervals; NaN does not count."""
-        lowest, highest = np.fmin.reduceat(lowest, self.first), np.fmax.reduceat(highest, self.first)
+        lowest = np.fmin.reduceat(lowest, self.first)
+        highest = np.fmax.reduceat(highest, self.first)
         band = {"base": rounded(lowest), "text": rounded(highest), "textposition": "none"}
         hover = "%{customdata}<br>%{base:,.2f} to %{text:,.2f}"
         return self.bars(name, highest - lowest, "#cfe0ef") | band | {"hovertemplate": hover}

@@ -64,7 +64,8 @@ class Prices:
     @cached_property
     def is_spike(self) -> Flags:
         """Far above the usual, or driven by a ramp above what any unit costs."""
-        ledger, price = self.ledger, self.ledger["price"]
+        ledger = self.ledger
+        price = self.ledger["price"]
         is_above_costs = (price > self._dearest * (1 + _ROUNDING) + _ROUNDING) & ledger.held_by(*RAMPS).any(axis=1)
         return np.asarray(~ledger.is_unbalanced & ((price > SPIKE_TIMES_MEDIAN * self.median) | is_above_costs))
 
@@ -84,7 +85,9 @@ class Prices:
 
     def explanations(self) -> list[tuple[str, list[str]]]:
         """For negative prices and for spikes: a sentence, and the most extreme of them explained."""
-        price, unit, said = self.ledger["price"], per_mwh(self.ledger.currency), []
+        price = self.ledger["price"]
+        unit = per_mwh(self.ledger.currency)
+        said = []
         for chosen, what in ((self.is_negative, "is negative"), (self.is_spike, "spikes")):
             if count := int(chosen.sum()):
                 peaks = self._peaks(chosen)[:_MOST_EXPLAINED]

@@ -67,7 +67,8 @@ class Saving:
     @classmethod
     def of(cls, ledger: Ledger, other_name: str, stretches: Sequence[OtherStretch]) -> "Saving":
         is_compared = np.zeros(len(ledger), bool)
-        ours, theirs = Side(), Side()
+        ours = Side()
+        theirs = Side()
         findings = []
         for stretch in stretches:
             own, other = _common_time(ledger, stretch.horizon)
@@ -103,7 +104,8 @@ def _common_time(ledger: Ledger, other: Horizon) -> tuple[Flags, Flags]:
 
 def _add_stretch(side: Side, stretch: OtherStretch, chosen: Flags) -> None:
     output_mw = stretch.output_mw[chosen]
-    demand_mw, loss_mw = stretch.demand_mw[chosen], stretch.loss_mw[chosen]
+    demand_mw = stretch.demand_mw[chosen]
+    loss_mw = stretch.loss_mw[chosen]
     over_mw = output_mw.sum(axis=1) - demand_mw - loss_mw
     over_mw[np.abs(over_mw) <= TOLERANCE_MW] = 0.0
     side.add(

@@ -23,7 +23,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def fits(table: Table) -> bool:
-    rows, columns = len(table), len(table.columns)
+    rows = len(table)
+    columns = len(table.columns)
     return rows <= _MOST_ROWS and columns <= _MOST_COLUMNS and rows * columns <= _MOST_CELLS
 
 

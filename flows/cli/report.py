@@ -44,7 +44,8 @@ def report(
         return report_flow(str(case_file), start, end, folder, other, issued)
 
     def directly() -> ReportFiles:
-        loaded, other = load_case(case_file), Against(against, check_schedule) if against else None
+        loaded = load_case(case_file)
+        other = Against(against, check_schedule) if against else None
         return write_report(loaded, store_of(loaded, out), start, end, other, issued=issued)
 
     files = orchestrated(prefect, case_file, as_flow, directly)

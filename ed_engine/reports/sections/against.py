@@ -33,7 +33,8 @@ class Against(Section):
 
     def notices(self) -> Notices:
         """The saving, with whatever makes it less than like for like."""
-        saving, said = self.saving, []
+        saving = self.saving
+        said = []
         if not saving.is_compared.all():
             said.append(
                 f"Only the {int(saving.is_compared.sum()):,} of {counted(len(self.ledger), 'interval')} that both "
@@ -48,7 +49,9 @@ class Against(Section):
         yield Text(self._verdict(), said)
 
     def blocks(self) -> Blocks:
-        ledger, saving, tables = self.ledger, self.saving, self.sheets()
+        ledger = self.ledger
+        saving = self.saving
+        tables = self.sheets()
         yield Text(
             f"The other, {saving.other_name}, is priced on this case's costs and held to its limits.", saving.notes
         )
@@ -69,7 +72,9 @@ class Against(Section):
         return {"Saving by day": self._by_day(), "Saving by plant": self._by_plant(), "Broken limits": self._broken()}
 
     def _verdict(self) -> str:
-        saving, currency, other_cost = self.saving, self.ledger.currency, self.saving.theirs.cost
+        saving = self.saving
+        currency = self.ledger.currency
+        other_cost = self.saving.theirs.cost
         if abs(saving.saved) < 0.005:
             verdict = f"costs the same as {saving.other_name}, {money(other_cost, currency)}"
         else:
@@ -78,7 +83,8 @@ class Against(Section):
                 f"is {money(abs(saving.saved), currency)}{percent} {'cheaper' if saving.saved > 0 else 'dearer'} than "
                 f"{saving.other_name}: {money(saving.ours.cost, '')} against {money(other_cost, currency)}"
             )
-        our_loss, their_loss = saving.ours.energy_mwh["loss"], saving.theirs.energy_mwh["loss"]
+        our_loss = saving.ours.energy_mwh["loss"]
+        their_loss = saving.theirs.energy_mwh["loss"]
         losses = f", with losses of {amount(our_loss)} against {amount(their_loss, 'MWh')}"
         if np.isclose(our_loss, their_loss, rtol=_SAME_LOSSES_RTOL):
             losses = ", at the same losses" if our_loss else ""
@@ -91,7 +97,8 @@ class Against(Section):
         return Table("Saving by day", [Column("Day", days, total="Total"), *costs, percent])
 
     def _by_plant(self) -> Table:
-        ours, theirs = self.saving.ours.cost_by_plant, self.saving.theirs.cost_by_plant
+        ours = self.saving.ours.cost_by_plant
+        theirs = self.saving.theirs.cost_by_plant
         names = sorted({**ours, **theirs}, key=lambda name: -abs(theirs[name] - ours[name]))
         energies = [
             summed(f"{whose} energy (MWh)", np.array([side.energy_by_plant_mwh[name] for name in names]), MW)
@@ -121,7 +128,8 @@ def _signs(values: Floats) -> list[str]:
 
 
 def _imbalance(who: str, side: Side) -> str:
-    unserved_mwh, surplus_mwh = side.energy_mwh["unserved"], side.energy_mwh["surplus"]
+    unserved_mwh = side.energy_mwh["unserved"]
+    surplus_mwh = side.energy_mwh["surplus"]
     parts = [
         f"{amount(mwh, 'MWh')} {what}" for mwh, what in ((unserved_mwh, "unserved"), (surplus_mwh, "in surplus")) if mwh
     ]

@@ -45,8 +45,10 @@ class Areas(Section):
         return np.asarray(self._areas.by_interval("served_mw"))
 
     def _summary(self) -> Table:
-        areas, hours = self._areas, self.ledger.hours
-        demand_mw, unserved_mw = areas.by_interval("demand_mw"), areas.by_interval("unserved_mw")
+        areas = self._areas
+        hours = self.ledger.hours
+        demand_mw = areas.by_interval("demand_mw")
+        unserved_mw = areas.by_interval("unserved_mw")
         served_mwh = hours @ self._served_mw
         columns = [
             Column("Area", areas.names, total="Total"),

@@ -29,7 +29,9 @@ class Assumptions(Section):
 
     @cached_property
     def _all(self) -> list[str]:
-        report, case, said = self.report, self.report.case, []
+        report = self.report
+        case = self.report.case
+        said = []
         if case:
             losses = _LOSSES[case.settings.losses.model if case.settings.losses else "none"]
             said += [*case.settings.notes, *_demand(case), losses]
@@ -47,7 +49,8 @@ def holds_peaks(case: Case) -> bool:
 
 
 def _demand(case: Case) -> Iterator[str]:
-    length, step_s = duration(case.interval_s), case.demand.step_s
+    length = duration(case.interval_s)
+    step_s = case.demand.step_s
     if holds_peaks(case):
         yield (
             f"Each interval's demand is its peak, held for the whole {length}. That overstates energy and cost: "

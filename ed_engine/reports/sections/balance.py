@@ -23,7 +23,8 @@ class Balance(Section):
 
     def notices(self) -> Notices:
         """One for each cause, the one with most energy first. A routine shortage is one notice, and no alarm."""
-        ledger, details = self.ledger, self.ledger["cause_detail"]
+        ledger = self.ledger
+        details = self.ledger["cause_detail"]
         routine_mw = ledger["unserved_mw"] * ledger.is_routine
         alarms = [(*each, "unserved") for each in self._by_cause(ledger["unserved_mw"] - routine_mw)]
         alarms += [(*each, "in surplus") for each in self._by_cause(ledger["surplus_mw"])]
@@ -35,7 +36,8 @@ class Balance(Section):
             causes = [f"{self._energy(power_mw)} because {because}." for power_mw, because in parts]
             text += f", by up to {amount(routine_mw.max(), 'MW')}"
             if len(parts) == 1:
-                text, causes = f"{text}, because {parts[0][1]}", []
+                text = f"{text}, because {parts[0][1]}"
+                causes = []
             yield Text(f"{text}. This case takes shortage as routine.", causes)
         if (cut_mw := ledger["pumping_cut_mw"]).any():
             text = f"{self._energy(cut_mw)} of fixed pumping is cut in {ledger.how_often(cut_mw > 0)}."
@@ -45,7 +47,8 @@ class Balance(Section):
         return self.sheets().values()
 
     def sheets(self) -> Sheets:
-        ledger, at = self.ledger, np.flatnonzero(self.ledger.is_unbalanced)
+        ledger = self.ledger
+        at = np.flatnonzero(self.ledger.is_unbalanced)
         powers_mw = {name: ledger[f"{name.lower()}_mw"][at] for name in ("Unserved", "Surplus")}
         columns = [
             Column("Start", [ledger.local_starts[t] for t in at], total="Total"),
@@ -63,7 +66,9 @@ class Balance(Section):
 
     def _by_cause(self, power_mw: Floats) -> list[tuple[Floats, str]]:
         """The power with each cause, and the cause in words; the most energy first."""
-        ledger, causes, parts = self.ledger, self.ledger["cause"], []
+        ledger = self.ledger
+        causes = self.ledger["cause"]
+        parts = []
         words = {cause: text for each in self.report.section_types for cause, text in each.causes}
         for cause in dict.fromkeys(causes[power_mw > 0]):
             own_mw = np.where(causes == cause, power_mw, 0.0)

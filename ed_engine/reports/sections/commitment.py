@@ -21,10 +21,15 @@ class Commitment(Section):
         return bool(self.ledger["start_cost"].any() or self.ledger.held_by("off").any())
 
     def blocks(self) -> Blocks:
-        ledger, periods, currency = self.ledger, self.report.periods, self.ledger.currency
+        ledger = self.ledger
+        periods = self.report.periods
+        currency = self.ledger.currency
         online = self._online[:, ledger.kinds == "thermal"]
-        on, idle, starts = online.sum(axis=1), int((~online.any(axis=0)).sum()), int(np.nansum(self._starts))
-        start_cost, cost = ledger["start_cost"].sum(), ledger["cost"].sum()
+        on = online.sum(axis=1)
+        idle = int((~online.any(axis=0)).sum())
+        starts = int(np.nansum(self._starts))
+        start_cost = ledger["start_cost"].sum()
+        cost = ledger["cost"].sum()
         yield Text(
             f"Of {counted(online.shape[1], 'thermal unit')}, {between(on.min(), on.max())} "
             f"are on at a time{f', and {idle:,} never run' if idle else ''}. {counted(starts, 'start')} "
@@ -55,7 +60,8 @@ class Commitment(Section):
 
     @cached_property
     def _starts(self) -> Floats:
-        ledger, on_before = self.ledger, np.roll(self._online, 1, axis=0)
+        ledger = self.ledger
+        on_before = np.roll(self._online, 1, axis=0)
         for first, record in zip(ledger.first_of_day, ledger.records, strict=True):
             on_before[first] = ~np.isin(ledger.names, record.starting_state.off)
         return self._of_thermal((self._online & ~on_before).sum(axis=0))

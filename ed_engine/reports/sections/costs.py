@@ -14,7 +14,8 @@ class Costs(Section):
     title = "Price and cost"
 
     def blocks(self) -> Blocks:
-        ledger, groups = self.ledger, self.report.groups
+        ledger = self.ledger
+        groups = self.report.groups
         if self.report.prices.is_penalty.all():
             yield Text(
                 "In every interval the price is set by the penalty on a shortfall or surplus, so it has no chart."
@@ -36,7 +37,10 @@ class Costs(Section):
         ]
 
     def _price_chart(self) -> Chart:
-        ledger, periods, prices, said = self.ledger, self.report.periods, self.report.prices, ""
+        ledger = self.ledger
+        periods = self.report.periods
+        prices = self.report.prices
+        said = ""
         price = np.where(prices.is_penalty, np.nan, ledger["price"])
         traces = [periods.band("Lowest to highest", price, price)] if periods.length != "interval" else []
         traces.append(periods.steps("Price", periods.mean(price), ACCENT))

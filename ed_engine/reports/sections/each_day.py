@@ -60,7 +60,9 @@ class EachDay(Section):
         """The days, one under another. An hour that the clocks repeat has a column of its own."""
         if self.ledger.output_mw.size > _MOST_CELLS_BY_PLANT:
             return {}
-        days, labels, cells = [], [], []
+        days = []
+        labels = []
+        cells = []
         for table in _day_tables(self.ledger, [])[0]:
             times = [f"{start:%H:%M}{' again' * start.fold}" for start in table.starts]
             plants = zip((f"{name} (MW)" for name in table.plants), table.output_mw, strict=True)
@@ -75,7 +77,9 @@ class EachDay(Section):
 
 def _day_tables(ledger: Ledger, groups: list[Group]) -> tuple[list[DayTable], str]:
     """With a caption. A long range shows groups of plants, and a very long one its short and its latest days."""
-    names, output_mw, said = ledger.names, ledger.output_mw, [f"Output in MW. Times are in {ledger.timezone}."]
+    names = ledger.names
+    output_mw = ledger.output_mw
+    said = [f"Output in MW. Times are in {ledger.timezone}."]
     most = min(_MOST_CELLS_BY_PLANT, _MOST_CELLS_BY_PLANT_A_DAY * len(ledger.days))
     if output_mw.size > most and 0 < len(groups) < len(names):
         names = [group.name for group in groups]
@@ -96,7 +100,8 @@ def _day_tables(ledger: Ledger, groups: list[Group]) -> tuple[list[DayTable], st
     for day in sorted(shown):
         at = slice(ledger.first_of_day[day], ledger.first_of_day[day] + records[day].intervals_published)
         rows = {name: row[at] for name, row in below.items() if row[at].any() or not name.startswith(("Uns", "Sur"))}
-        starts, record = ledger.local_starts[at], records[day]
+        starts = ledger.local_starts[at]
+        record = records[day]
         tables.append(DayTable(ledger.days[day], starts, names, output_mw[at].T, rows, record.cost, record.is_alarming))
     return tables, " ".join(said)
 

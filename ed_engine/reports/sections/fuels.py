@@ -39,7 +39,8 @@ class Fuels(Section):
     @cached_property
     def _labels(self) -> dict[str, Any]:
         """[day, plant], of each kind of label that the case gives."""
-        ledger, labels = self.ledger, {}
+        ledger = self.ledger
+        labels = {}
         if ledger.fuels.any() or np.nansum(self._fuel_used):
             kinds = np.array([_NO_FUEL.get(kind, kind.title()) for kind in ledger.kinds], object)
             labels["fuel"] = np.where(ledger.fuels == "", kinds, ledger.fuels)
@@ -58,14 +59,16 @@ class Fuels(Section):
         return np.asarray(self.ledger.plants.by_day(lambda day: day["co2_t"].sum(axis=0)))
 
     def _table(self, by: str, *, is_closed: bool) -> Table:
-        ledger, currency = self.ledger, self.ledger.currency
+        ledger = self.ledger
+        currency = self.ledger.currency
         names, place = np.unique(self._labels[by].astype(str), return_inverse=True)
 
         def total(by_day: Floats) -> Floats:
             return np.bincount(place.ravel(), np.nan_to_num(by_day).ravel(), len(names)).astype(np.float64)
 
         day_mwh = ledger.by_day(ledger.output_mw * ledger.hours[:, None])
-        energy_mwh, cost = total(day_mwh), total(ledger.by_day(ledger.cost))
+        energy_mwh = total(day_mwh)
+        cost = total(ledger.by_day(ledger.cost))
         columns = [
             Column(by.title(), names.tolist(), total="Total"),
             summed("Energy (MWh)", energy_mwh, MW),
@@ -84,7 +87,8 @@ class Fuels(Section):
 
     def _measures(self) -> dict[str, Any]:
         """By a column's heading, the plants and days that count in it. Only fuels of one unit are added up."""
-        fuels, measures = self.ledger.fuels, dict[str, Any]()
+        fuels = self.ledger.fuels
+        measures = dict[str, Any]()
         settings = self.report.case.settings.fuels if self.report.case else {}
         for fuel in sorted(set(fuels[np.nan_to_num(self._fuel_used) != 0])):
             unit = settings[fuel].unit if fuel in settings else ""

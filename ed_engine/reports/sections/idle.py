@@ -34,7 +34,8 @@ class Idle(Section):
         return any(self._energy_mwh(cause).any() for cause in self._causes if cause not in _IN_EVERY_FLEET)
 
     def blocks(self) -> Blocks:
-        ledger, periods = self.ledger, self.report.periods
+        ledger = self.ledger
+        periods = self.report.periods
         idle_mw = {cause: ledger.plants.sum_across(f"idle_{cause}_mw") for cause in self._by_plant_mwh}
         bars = [periods.bars(_looks(cause)[0], periods.mean(mw), _looks(cause)[1]) for cause, mw in idle_mw.items()]
         said = "The causes add up to capacity less output."
@@ -61,7 +62,8 @@ class Idle(Section):
 
     def _by_cause(self) -> Table:
         """What plants declared is split by the causes that they gave."""
-        ledger, energy_mwh = self.ledger, dict[str, float]()
+        ledger = self.ledger
+        energy_mwh = dict[str, float]()
         for cause, by_plant_mwh in self._by_plant_mwh.items():
             rest_mwh = by_plant_mwh.sum()
             if cause == "declared":

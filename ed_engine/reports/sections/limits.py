@@ -56,7 +56,8 @@ class Limits(Section):
         yield [periods.chart("Use of each limit", "%", lines, *said, height_px=200, is_named=True)]
 
     def sheets(self) -> Sheets:
-        rows, currency = self._rows, self.ledger.currency
+        rows = self._rows
+        currency = self.ledger.currency
         columns = [
             Column("Start", [self.ledger.local_starts[t] for t in rows["interval"]]),
             *(Column(name.title(), rows[name].tolist()) for name in ("limit", "of", "per")),
@@ -87,17 +88,20 @@ class Limits(Section):
 
     def _by_interval(self, rows: pd.DataFrame, values: Any) -> Floats:
         """A day's value stands for each of its intervals. NaN where the limit was not in the case."""
-        start_s, first = self.ledger.start_s, rows["interval"].to_numpy()
+        start_s = self.ledger.start_s
+        first = rows["interval"].to_numpy()
         row = np.maximum(first.searchsorted(np.arange(len(start_s)), "right") - 1, 0)
         since_s = start_s - start_s[first[row]]
         is_covered = (since_s >= 0) & (since_s < (rows["hours"].to_numpy() * HOUR_S).round()[row])
         return np.where(is_covered, values.to_numpy()[row], np.nan)
 
     def _summary(self) -> Table:
-        currency, lines = self.ledger.currency, []
+        currency = self.ledger.currency
+        lines = []
         for (name, of, per), rows in self._by_limit.items():
             weights = rows["hours"] if per == "interval" else pd.Series(1.0, rows.index)
-            priced, bounded = rows["shadow_price"] >= LEAST_PRICE, weights * rows["bound"].notna()
+            priced = rows["shadow_price"] >= LEAST_PRICE
+            bounded = weights * rows["bound"].notna()
             bounds = [
                 f"{words} {between(rows[side].min(), rows[side].max())}"
                 for side, words in (("min", "at least"), ("max", "at most"))

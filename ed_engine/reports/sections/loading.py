@@ -36,8 +36,10 @@ class Loading(Section):
     """Of the units that have a capacity, cheapest first. With no title, it goes on from the section before."""
 
     def blocks(self) -> Blocks:
-        ledger, classes = self.ledger, self.report.binding_classes
-        order, is_never_on = merit_order(ledger), (ledger.capacity_mwh > 0) & ~ledger.output_mw.any(axis=0)
+        ledger = self.ledger
+        classes = self.report.binding_classes
+        order = merit_order(ledger)
+        is_never_on = (ledger.capacity_mwh > 0) & ~ledger.output_mw.any(axis=0)
         rows = _rows(ledger, order[((ledger.capacity_mwh > 0) & ~is_never_on)[order]])
         if not rows.names:
             return
@@ -72,7 +74,8 @@ def _heat_map(
     capacity_mw = rows.total(ledger.capacity_mw)[ledger.day_of]
     loading = 100 * ratio(periods.mean(rows.total(ledger.output_mw)), periods.mean(capacity_mw))
     is_idle = hours[[each.name in ("Off", "On outage") for each in classes]].sum(axis=0) >= hours.sum(axis=0)
-    usual, is_single = hours.argmax(axis=0), len(rows.names) == len(rows.units)
+    usual = hours.argmax(axis=0)
+    is_single = len(rows.names) == len(rows.units)
     is_exact = is_single and periods.length == "interval"
 
     # A column of nothing stands in for missing days.

@@ -28,7 +28,8 @@ class Revised:
         self.planned_mw, self.revised_mw = (self._by_station(each, each.output_mw) for each in (plan, revised))
 
     def table(self) -> Table:
-        planned_mwh, revised_mwh = self.plan.hours @ self.planned_mw, self.revised.hours @ self.revised_mw
+        planned_mwh = self.plan.hours @ self.planned_mw
+        revised_mwh = self.revised.hours @ self.revised_mw
         cost = self._by_station(self.revised, self.revised.plant_cost) - self._by_station(
             self.plan, self.plan.plant_cost
         )
@@ -44,7 +45,8 @@ class Revised:
 
     def blocks(self) -> Blocks:
         if len(self.plan) == len(self.revised):
-            periods, change_mw = Periods.at_most(self.revised), self.revised_mw - self.planned_mw
+            periods = Periods.at_most(self.revised)
+            change_mw = self.revised_mw - self.planned_mw
             moved = np.flatnonzero(np.abs(change_mw).max(axis=0) >= _LEAST_MOVE_MW)
             apart = largest_apart([self.stations[at] for at in moved], change_mw[:, moved])
             bars = [periods.bars(name, periods.mean(mw), colour) for name, mw, colour in apart]
@@ -62,7 +64,8 @@ class Redispatch(Section):
         return any(record.redispatches for record in self.ledger.records)
 
     def notices(self) -> Notices:
-        ledger, times = self.ledger, dict(self._times())
+        ledger = self.ledger
+        times = dict(self._times())
         days = [ledger.days[at] for at in times]
         text = f"{counted(len(days), 'day')} were redispatched: {day_spans(days)}."
         if len(days) == 1:
@@ -102,7 +105,8 @@ class Redispatch(Section):
         return [Revised(Ledger([plans[run.record.day]]), Ledger([run])) for run in runs]
 
     def _days(self) -> Table:
-        currency, times = self.ledger.currency, {self.ledger.days[at]: text for at, text in self._times()}
+        currency = self.ledger.currency
+        times = {self.ledger.days[at]: text for at, text in self._times()}
         plans, revised = ([getattr(each, side).records[0] for each in self._revised] for side in ("plan", "revised"))
         planned_cost, cost = (np.array([record.cost for record in records]) for records in (plans, revised))
         columns = [

@@ -19,7 +19,8 @@ class Renewables(Section):
         return "renewable" in self.ledger.kinds
 
     def blocks(self) -> Blocks:
-        ledger, periods = self.ledger, self.report.periods
+        ledger = self.ledger
+        periods = self.report.periods
         used_mwh, curtailed_mwh, demand_mwh = map(ledger.energy_mwh, ("renewable_mw", "curtailed_mw", "demand_mw"))
         most = [ledger.names[at] for at in np.argsort(-self._curtailed_mwh)[:3] if self._curtailed_mwh[at] > 1e-3]
         curtailed = "None is curtailed."

@@ -48,7 +48,8 @@ class Reserves(Section):
                 yield Text(f"{name} is short in {ledger.how_often(short_mw > 0)}.", said, "warning")
 
     def blocks(self) -> Blocks:
-        periods, prices = self.report.periods, {each.name: self._price_where_met(each) for each in self._products}
+        periods = self.report.periods
+        prices = {each.name: self._price_where_met(each) for each in self._products}
         yield self._summary()
         charts = [self._held_chart(upward)] if (upward := [p for p in self._products if p.direction == "up"]) else []
         if priced := [name for name, price in prices.items() if (price >= LEAST_PRICE).any()]:
@@ -81,7 +82,8 @@ class Reserves(Section):
 
     @cached_property
     def _products(self) -> list[Product]:
-        ledger, panel = self.ledger, self.ledger.panel("reserves", "product")
+        ledger = self.ledger
+        panel = self.ledger.panel("reserves", "product")
         figures = np.array([panel.by_interval(column, np.nan) for column in _FIGURES])
         directions = panel.labels("direction")[-1]
         products = {name: Product(name, directions[at], *figures[..., at]) for at, name in enumerate(panel.names)}
@@ -104,7 +106,8 @@ class Reserves(Section):
         return np.where(product.short_mw > 0, np.nan, self.report.prices.without_penalties(product.price))
 
     def _summary(self) -> Table:
-        hours, rows = self.ledger.hours, []
+        hours = self.ledger.hours
+        rows = []
         for each in self._products:
             price = self._price_where_met(each)
             required = between(np.nanmin(each.required_mw), np.nanmax(each.required_mw))

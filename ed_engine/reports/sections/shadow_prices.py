@@ -27,7 +27,8 @@ class ShadowPrices(Section):
     @cached_property
     def _table(self) -> Table:
         """A row for each plant, the costliest limits first. Penalties stand apart, or they would drown the rest."""
-        ledger, is_renewable = self.ledger, self.ledger.kinds == "renewable"
+        ledger = self.ledger
+        is_renewable = self.ledger.kinds == "renewable"
         capacity, ramp = map(ledger.plants.by_interval, ("capacity_value", "ramp_value"))
         has_values = np.asarray(~np.isnan(ledger.by_day(capacity)).any(axis=1))
         penalty_days = has_values & self._has_penalty(capacity, ramp)
@@ -56,7 +57,8 @@ class ShadowPrices(Section):
 
     def _has_penalty(self, capacity: Floats, ramp: Floats) -> Flags:
         """By day. A shortfall in the lookahead shows only in the multipliers."""
-        ledger, prices = self.ledger, self.report.prices
+        ledger = self.ledger
+        prices = self.report.prices
         top_per_mwh = np.fmax(np.abs(capacity).max(axis=1), ramp[:, ~ledger.is_fixed_hydro].max(axis=1) / ledger.hours)
         is_penalty = prices.is_penalty | (top_per_mwh / ledger.hours >= prices.penalty_from[ledger.day_of])
         return np.asarray((ledger.by_day(is_penalty) > 0) | [record.is_short for record in ledger.records])
@@ -64,7 +66,8 @@ class ShadowPrices(Section):
 
 def _rows(ledger: Ledger, savings: Floats) -> tuple[list[str], list[int]]:
     """The units, then fixed hydro, then renewables. Fixed hydro comes first, as one row, where it is all alike."""
-    is_hydro, names = ledger.is_fixed_hydro, list(ledger.names)
+    is_hydro = ledger.is_fixed_hydro
+    names = list(ledger.names)
     rows = np.lexsort((-savings.max(axis=0), -savings[:2].max(axis=0), is_hydro, ledger.kinds == "renewable")).tolist()
     hydro = np.flatnonzero(is_hydro).tolist()
     if hydro and np.allclose(savings[:, hydro], savings[:, hydro[:1]], rtol=0, atol=0.005):

@@ -32,10 +32,12 @@ class Storage(Section):
             yield Text(text if len(missed) > 1 else missed[0], missed[1:MOST_DETAILS], "warning")
 
     def blocks(self) -> Blocks:
-        periods, capacity_mwh = self.report.periods, self._of["energy_capacity_mwh"]
+        periods = self.report.periods
+        capacity_mwh = self._of["energy_capacity_mwh"]
         before, after = (100 * ratio(mwh, capacity_mwh) for mwh in (self._level_before_mwh, self._of["stored_mwh"]))
         shown = np.argsort(-np.nanmax(capacity_mwh, axis=0), kind="stable")[:_MOST_LINES]
-        levels, values = [], []
+        levels = []
+        values = []
         for at, colour in zip(shown, DISTINCT, strict=False):
             if periods.length == "interval":
                 levels.append(periods.steps(self._names[at], after[:, at], colour, before[:, at]))
@@ -81,7 +83,8 @@ class Storage(Section):
     @cached_property
     def _level_before_mwh(self) -> Floats:
         """A day, and a redispatch, start from a level of their own, which may be a reading."""
-        ledger, level_mwh = self.ledger, np.roll(self._of["stored_mwh"], 1, axis=0)
+        ledger = self.ledger
+        level_mwh = np.roll(self._of["stored_mwh"], 1, axis=0)
         for first, record in zip(ledger.first_of_day, ledger.records, strict=True):
             starts = [
                 (0, record.starting_state),
@@ -92,10 +95,13 @@ class Storage(Section):
         return level_mwh
 
     def _summary(self) -> Table:
-        ledger, of, each = self.ledger, self._of, np.arange(len(self._names))
+        ledger = self.ledger
+        of = self._of
+        each = np.arange(len(self._names))
         output_mwh = ledger.output_mw[:, self._stores] * ledger.hours[:, None]
         is_there = ~np.isnan(of["stored_mwh"])
-        first, last = is_there.argmax(axis=0), len(ledger) - 1 - is_there[::-1].argmax(axis=0)
+        first = is_there.argmax(axis=0)
+        last = len(ledger) - 1 - is_there[::-1].argmax(axis=0)
         drawn_mwh = np.where(output_mwh > 0, output_mwh + of["storage_loss_mwh"], 0.0)
         columns = [
             Column("Store", self._names, total="Total"),

@@ -29,7 +29,8 @@ class Totals(Section):
         return totals | {"Intervals": self._intervals(), "Output": output}
 
     def _days(self) -> Table:
-        ledger, state_of = self.ledger, {each.day: each.state for each in self.report.standings}
+        ledger = self.ledger
+        state_of = {each.day: each.state for each in self.report.standings}
         standings = [
             state_of.get(day, "audited")
             + ", forecast" * (record.demand_source == "forecast")
@@ -45,16 +46,20 @@ class Totals(Section):
         return Table("Daily totals", columns, fold_above=14)
 
     def _weeks(self) -> Table:
-        ledger, weeks = self.ledger, Periods.weeks(self.ledger)
+        ledger = self.ledger
+        weeks = Periods.weeks(self.ledger)
         first = ledger.day_of[weeks.first]
         mondays = [ledger.days[at] - timedelta(days=ledger.days[at].weekday()) for at in first]
         days = summed("Days", np.diff(first, append=len(ledger.days)).astype(float), COUNT)
         return Table("Weekly totals", [Column("Week from Monday", mondays, total="Total"), days, *self._sums(weeks)])
 
     def _sums(self, periods: Periods) -> list[Column]:
-        ledger, currency, powers = self.ledger, self.ledger.currency, self.report.powers
+        ledger = self.ledger
+        currency = self.ledger.currency
+        powers = self.report.powers
         energy_mwh = {column: periods.total(ledger[column] * ledger.hours) for column in powers}
-        cost, start_cost = periods.total(ledger["cost"]), periods.total(ledger["start_cost"])
+        cost = periods.total(ledger["cost"])
+        start_cost = periods.total(ledger["start_cost"])
         served_mwh = energy_mwh["demand_mw"] - energy_mwh["unserved_mw"]
         return [
             summed(heading("Cost", currency), cost, MONEY),
@@ -65,8 +70,11 @@ class Totals(Section):
 
     @cached_property
     def _plants(self) -> Table:
-        ledger, currency, classes = self.ledger, self.ledger.currency, self.report.binding_classes
-        energy_mwh, cost = ledger.plant_energy_mwh, ledger.plant_cost
+        ledger = self.ledger
+        currency = self.ledger.currency
+        classes = self.report.binding_classes
+        energy_mwh = ledger.plant_energy_mwh
+        cost = ledger.plant_cost
         hours = np.array([ledger.hours @ ledger.held_by(*each.limits) for each in classes]).T
         usual = [f"{classes[row.argmax()].name}, {row.max() / row.sum():.0%} of the time" for row in hours]
         columns = [
@@ -85,7 +93,9 @@ class Totals(Section):
         return Table("Plants", columns, caption, fold_above=15).in_order(np.lexsort((-energy_mwh, -cost)))
 
     def _intervals(self) -> Table:
-        ledger, prices, currency = self.ledger, self.report.prices, self.ledger.currency
+        ledger = self.ledger
+        prices = self.report.prices
+        currency = self.ledger.currency
         offsets = [start.utcoffset() for start in ledger.local_starts]
         columns = [
             Column(f"Start ({ledger.timezone})", ledger.local_starts, total="Total"),

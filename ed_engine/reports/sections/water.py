@@ -20,7 +20,8 @@ class Water(Section):
         return bool(((self.ledger.kinds == "hydro") & ~self.ledger.is_fixed_hydro).any())
 
     def blocks(self) -> Blocks:
-        ledger, unit = self.ledger, per_mwh(self.ledger.currency)
+        ledger = self.ledger
+        unit = per_mwh(self.ledger.currency)
         rows = [
             (ledger.names[plant], ledger.plant_energy_mwh[plant], np.nanmean(each), np.nanmin(each), np.nanmax(each))
             for plant, each in self._values.items()
@@ -31,7 +32,8 @@ class Water(Section):
         return [Table.of_rows("What water is worth", formats, rows, caption)]
 
     def sheets(self) -> Sheets:
-        ledger, unit = self.ledger, per_mwh(self.ledger.currency)
+        ledger = self.ledger
+        unit = per_mwh(self.ledger.currency)
         columns = [Column(heading(ledger.names[plant], unit), each, MONEY) for plant, each in self._values.items()]
         return {"Water value": Table("Water value", [Column("Day", ledger.days if columns else []), *columns])}
 

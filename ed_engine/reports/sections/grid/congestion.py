@@ -21,7 +21,9 @@ class Congestion(Section):
         return len(self._lines) > 0
 
     def blocks(self) -> Blocks:
-        ledger, count, lines = self.ledger, np.count_nonzero(self._congested_h), counted(len(self._lines), "line")
+        ledger = self.ledger
+        count = np.count_nonzero(self._congested_h)
+        lines = counted(len(self._lines), "line")
         if not count:
             yield Text(f"There is no congestion on the {lines}.")
             return
@@ -59,7 +61,8 @@ class Congestion(Section):
 
     @cached_property
     def _line_table(self) -> Table:
-        lines, currency = self._lines, self.ledger.currency
+        lines = self._lines
+        currency = self.ledger.currency
         value = lines.over_time(_shadow_price)
         after_outage_h = lines.over_time(lambda day: day["outage_shadow_price"] >= LEAST_PRICE)
         columns = [

@@ -21,13 +21,16 @@ class GridPrices(Section):
         return len(self._buses) > 0
 
     def blocks(self) -> Blocks:
-        ledger, periods, buses = self.ledger, self.report.periods, self._buses
+        ledger = self.ledger
+        periods = self.report.periods
+        buses = self._buses
         lowest = buses.across(lambda day: np.fmin.reduce(self._ordinary_price(day), axis=1))
         highest = buses.across(lambda day: np.fmax.reduce(self._ordinary_price(day), axis=1))
         if not (highest - lowest > 0.005).any():
             yield Text(f"Penalties aside, the price never differs among the {len(buses):,} buses.")
             return
-        names, prices = self._areas.names, self.report.prices.without_penalties(self._area_price)
+        names = self._areas.names
+        prices = self.report.prices.without_penalties(self._area_price)
         shown = np.sort(np.argsort(-self._areas.energy("demand_mw"), kind="stable")[: len(DISTINCT)])
         lines = [
             periods.steps(names[at], periods.mean(prices[:, at]), c) for at, c in zip(shown, DISTINCT, strict=False)
@@ -42,7 +45,8 @@ class GridPrices(Section):
         yield [periods.chart(title, per_mwh(ledger.currency), band + lines, *said, height_px=280)]
 
     def sheets(self) -> Sheets:
-        buses, unit = self._buses, per_mwh(self.ledger.currency)
+        buses = self._buses
+        unit = per_mwh(self.ledger.currency)
         time_h = buses.over_time(lambda day: ~np.isnan(day["price"]))
         columns = [
             Column("Bus", buses.names, total="Total"),
