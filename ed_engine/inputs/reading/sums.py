@@ -50,7 +50,7 @@ def added_up(
         of = "the others" if is_of_all else listed(names[part] for part in parts)
         sentence = f"{source}: {shown(names[whole])} is already the total of {of}, and would be counted twice."
         may_be_chance = _are_in_proportion(values[:, parts])
-        if key(names[whole]) in TOTALS or not (
+        if mentions(names[whole], TOTALS) or not (
             may_be_chance and are_areas if is_of_all else may_be_chance or is_listed
         ):
             raise InputError(
@@ -66,7 +66,8 @@ def added_up(
 def refuse_other_than_plants(source: str, values: Floats, names: Sequence[str], rows_by: str, remarks: Remarks) -> None:
     """`names` are columns, or else what the column `rows_by` holds."""
     reasons = _other_than_plants(names) if len(names) > 1 else {}
-    if (found := _a_sum(values, names)) and not _are_in_proportion(values[:, found[1]]):
+    found = _a_sum(values, names)
+    if found and (mentions(names[found[0]], TOTALS) or not _are_in_proportion(values[:, found[1]])):
         reasons.setdefault(names[found[0]], f"the sum of {listed((names[part] for part in found[1]), 3)}")
     if not reasons:
         return
@@ -117,11 +118,12 @@ def _a_sum(values: Floats, names: Sequence[str]) -> tuple[int, list[int]] | None
         return order[0], order[1:]
     varies = np.ptp(complete, axis=0) > 0 if len(complete) else np.zeros(len(names), bool)
     for rank, whole in enumerate(order[: max(len(order) - 2, 0)] if len(order) <= _MOST_FITTED else order[:1]):
-        if len(np.unique(complete[:, whole])) <= 3:
+        is_called_so = mentions(names[whole], TOTALS)
+        if not len(complete) or (len(np.unique(complete[:, whole])) <= 3 and not is_called_so):
             continue
         smaller = [column for column in order[rank + 1 :] if complete[:, column].any()]
         for parts in _likely_parts(complete, whole, smaller):
-            is_evident = varies[parts].sum() > 1 or len(parts) == len(names) - 1
+            is_evident = is_called_so or varies[parts].sum() > 1 or len(parts) == len(names) - 1
             room = _ROUNDING * np.abs(complete[:, whole]).max() + 1e-9
             if is_evident and (np.abs(complete[:, parts].sum(axis=1) - complete[:, whole]) <= room).all():
                 return whole, sorted(parts)

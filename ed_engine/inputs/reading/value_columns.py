@@ -1,12 +1,19 @@
 """Which columns hold the values: one quantity, or one plant each."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ed_engine.inputs.reading import words as vocabulary
+from ed_engine.inputs.reading.candidates import (
+    holds_labels,
+    is_about,
+    is_general,
+    is_name_heading,
+    is_numeric,
+    may_be_plant,
+    may_be_quantity,
+)
 from ed_engine.inputs.reading.cells import Cells
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import Kind
@@ -15,24 +22,16 @@ from ed_engine.inputs.reading.numbers import parse_numbers
 from ed_engine.inputs.reading.options import SeriesOptions, as_tuple
 from ed_engine.inputs.reading.remarks import Remarks, listed
 from ed_engine.inputs.reading.times.columns import is_calendar
-from ed_engine.inputs.reading.units import power_unit, split_unit
 from ed_engine.inputs.reading.words import (
-    COUNTERS,
     NOT_POWER,
-    PLANT,
     QUANTITY,
     TOTALS,
     fits,
     is_pattern,
     key,
     mentions,
-    plain,
-    words,
 )
 from ed_engine.model import InputError
-
-_GENERAL = vocabulary.vocabulary("value values val power output total totale system actual national grid electricity")
-_OUTPUT = vocabulary.vocabulary("output value generation power dispatch p energy budget")
 
 
 @dataclass(frozen=True)
@@ -61,8 +60,8 @@ def choose_values(
     free = untaken.without(summed).fields
     named = named or [field for field in free if field.heading == VALUES_ACROSS]
     if quantity in QUANTITY:
-        candidates = [field for field in free if _may_be_quantity(field, frame, quantity)]
-        candidates = candidates or [field for field in free if _is_about(field, quantity)]  # to name its faulty rows
+        candidates = [field for field in free if may_be_quantity(field, frame, quantity)]
+        candidates = candidates or [field for field in free if is_about(field, quantity)]  # to name its faulty rows
         fields = named or [_the_one(frame, candidates, quantity, remarks)]
         return ValueColumns(tuple(fields), tuple(summed), is_summed=True)
     if summed:
@@ -74,12 +73,12 @@ def _per_plant(
     frame: Frame, free: list[Field], named: list[Field], is_any_number: bool, known: set[str], remarks: Remarks
 ) -> ValueColumns:
     """A column for each plant; or a column of names beside one of outputs."""
-    candidates = [field for field in free if key(field.label) in known or _may_be_plant(field, frame, is_any_number)]
-    labels = [field for field in free if field not in named and _holds_labels(field)]
-    plants = [field for field in labels if _is_name_heading(field)]
+    candidates = [field for field in free if key(field.label) in known or may_be_plant(field, frame, is_any_number)]
+    labels = [field for field in free if field not in named and holds_labels(field)]
+    plants = [field for field in labels if is_name_heading(field)]
     outputs = named or [field for field in candidates if field not in plants]
     general = [field for field in outputs if key(field.label) == "output"]
-    general = general or [field for field in outputs if _is_general(field, ())]
+    general = general or [field for field in outputs if is_general(field, ())]
     if len(general) == 1 and (plants or (labels and len(outputs) == 1)):
         return ValueColumns(tuple(general), ((plants or labels)[0],), is_summed=False)
     if len(outputs) == 1 and plants and plants[0].kind is not Kind.NUMBER:
@@ -117,7 +116,7 @@ def _named(frame: Frame, untaken: Frame, setting: str | tuple[str, ...] | None, 
 def _fitting(frame: Frame, untaken: Frame, pattern: str, setting: str) -> list[Field]:
     """The columns of values that a pattern takes. It never takes their total beside them."""
     found = [field for field in untaken.fields if fits(field.heading, pattern) or fits(field.label, pattern)]
-    found = [field for field in found if _may_be_plant(field, frame)]
+    found = [field for field in found if may_be_plant(field, frame)]
     if not found:
         raise InputError(
             f"{frame.source} has no column of values that fits {listed([pattern])}, which {setting} asks for. "
@@ -129,73 +128,17 @@ def _fitting(frame: Frame, untaken: Frame, pattern: str, setting: str) -> list[F
 def _without_text_namesakes(frame: Frame) -> Frame:
     """A report may repeat its own name down a column, under the very heading that its values have."""
     numbered = {field.heading for field in frame.fields if field.kind is Kind.NUMBER}
-    return frame.without(field for field in frame.fields if field.heading in numbered and not _is_numeric(field))
-
-
-def _may_be_quantity(field: Field, frame: Frame, quantity: str) -> bool:
-    if is_calendar(field) or _is_something_else(field, frame):
-        return False
-    if _is_about(field, quantity):
-        return _is_numeric(field)
-    return field.kind is Kind.NUMBER and power_unit(field.unit or "MW") is not None
-
-
-def _may_be_plant(field: Field, frame: Frame, is_any_number: bool = False) -> bool:
-    is_time = is_calendar(field) and len(field.heading) > 2  # a plant may be called H
-    is_other = key(field.heading) in COUNTERS | vocabulary.REMARK if is_any_number else _is_something_else(field, frame)
-    return not is_time and (bool(field.written) or not is_other) and field.is_named and _is_numeric(field)
-
-
-def _is_something_else(field: Field, frame: Frame) -> bool:
-    """A row number, a price, a remark, or a note in the margin of a sheet."""
-    if field is frame.fields[0] and (key(field.heading) in COUNTERS or not field.is_named):
-        return True
-    is_in_margin = not field.is_named and any(other.is_named and other.kind is Kind.NUMBER for other in frame.fields)
-    return is_in_margin or (mentions(field.heading, NOT_POWER) and not power_unit(split_unit(field.heading)[1]))
-
-
-def _is_numeric(field: Field) -> bool:
-    """Also a column of faulty numbers, which must be refused and not passed over."""
-    if field.kind is Kind.TEXT and not _is_name_heading(field):
-        return any(re.search(r"^[#=]|(?<![\w-])\d", text) for text in field.cells.sample())
-    return field.kind in (Kind.NUMBER, Kind.BLANK)
-
-
-def _is_about(field: Field, quantity: str | None) -> bool:
-    return quantity in QUANTITY and bool(QUANTITY[quantity].search(plain(field.heading)))
-
-
-def _is_general(field: Field, quantities: Collection[re.Pattern[str]]) -> bool:
-    """A heading that names no area and no plant, and no quantity but these."""
-    said = [word for word in words(field.label) if not any(pattern.search(word) for pattern in quantities)]
-    return field.heading == VALUES_ACROSS or set(said) <= _GENERAL | _OUTPUT
-
-
-def _is_name_heading(field: Field) -> bool:
-    return mentions(field.heading, PLANT) and set(words(field.heading)) <= PLANT | {
-        "id",
-        "code",
-        "no",
-        "hydro",
-        "power",
-    }
-
-
-def _holds_labels(field: Field) -> bool:
-    if field.kind is Kind.NUMBER:
-        return _is_name_heading(field)
-    is_unit = all(len(text) > 1 and power_unit(text) for text in field.cells.sample())
-    return not is_unit and not mentions(field.heading, vocabulary.REMARK)
+    return frame.without(field for field in frame.fields if field.heading in numbered and not is_numeric(field))
 
 
 def _the_one(frame: Frame, candidates: list[Field], quantity: str, remarks: Remarks) -> Field:
-    about = [field for field in candidates if _is_about(field, quantity)]
+    about = [field for field in candidates if is_about(field, quantity)]
     general = [field for field in candidates if not field.label or key(field.label) in ("value", "values")]
     best = about or general or candidates
     if len(best) == 1:
         rivals = [field for field in candidates if field is not best[0] and _is_same_size(field, best[0])]
-        other_quantity = not about and any(_is_about(best[0], other) for other in QUANTITY)
-        if not other_quantity and (not rivals or _is_general(best[0], QUANTITY.values())):
+        other_quantity = not about and any(is_about(best[0], other) for other in QUANTITY)
+        if not other_quantity and (not rivals or is_general(best[0], QUANTITY.values())):
             return best[0]
         best += rivals
     if not best:

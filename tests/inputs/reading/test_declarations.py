@@ -114,4 +114,5 @@ def test_only_the_month_asked_for_is_opened_and_it_is_parsed_once(tmp_path, monk
         real = getattr(module, name)
         monkeypatch.setattr(module, name, lambda what, real=real, name=name: calls.append(name) or real(what))
     assert [files.of_day(day).mw[0, 0] for day in (MAY_5, MAY_6, MAY_7)] == [5, 6, 7]
+    assert files.of_day(MAY_5) is files.of_day(MAY_5)
     assert calls == ["read_bytes"] * 3 + ["_sniff"]

@@ -166,6 +166,7 @@ def test_an_operators_list_of_outages(tmp_path):
         (["Unit,Start,Duration", "Alder,2025-01-01,5 days"], "", 200),
         (["Unit,Start,MW lost", "Alder,2025-01-01,30", "Alder,2025-01-02,50"], "defaults.end = 9999-12-31", 120),
         (["Unit,Start,End,Derate", "Alder,2025-01-01,2025-02-01,25"], 'columns.Derate = "lost_mw (%)"', 150),
+        (["unit,line,start,end", "Alder,,2025-01-01,2025-02-01", ",Birch,2024-01-01,2024-02-01"], "", 0),
         (["Unit,Start,Last day", "Alder,2025-01-01,2025-01-06"], 'columns."Last day" = "end (inclusive)"', 0),
         (["Unit,Start,End,State", "Alder,2025-01-01,2025-02-01,Cancelled"], 'where.State = "!Cancel*"', 200),
     ],
@@ -200,6 +201,19 @@ def test_a_whole_systems_file_does_not_become_plants(tmp_path, headings, kept):
     hydro = [f"Date/Time,{headings}", "2025-01-06 00:00,150,100,30", "2025-01-06 01:00,160,110,20"]
     problem = load_case(advised(case_of(tmp_path, hydro=hydro))).whole_problem()
     assert (problem.hydro.names, problem.hydro.output_mw[:, 0].tolist()) == ((kept,), [100, 110])
+
+
+def test_a_named_total_of_steady_plants_is_no_plant(tmp_path):
+    hydro = ["start,Kainji,Jebba,Total hydro", "2025-01-06 00:00,60,40,100"]
+    assert load_case(advised(case_of(tmp_path, hydro=hydro))).whole_problem().hydro.names == ("Kainji", "Jebba")
+
+
+def test_the_fleet_is_found_beside_its_outages_in_one_workbook(tmp_path):
+    outages = [["unit", "start", "end", "p_max_mw"], ["Alder", "2025-01-01", "2025-02-01", 50]]
+    book_of(Fleet=[line.split(",") for line in FLEET], Plan=outages).save(tmp_path / "book.xlsx")
+    path = case_of(tmp_path, outages=[])
+    path.write_text(path.read_text().replace("units.csv", "book.xlsx").replace("outages.csv", "book.xlsx"))
+    assert output_mw(path) == [50, 250]
 
 
 def hours(folder, heading, row, name="load.csv", count=24, titles=()):

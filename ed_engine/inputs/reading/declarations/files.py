@@ -16,6 +16,7 @@ from ed_engine.inputs.reading.series import Series
 from ed_engine.model import InputError, NotArrivedError
 
 _MONTHS_KEPT = 3
+_MOST_CELLS_KEPT = 1_500_000  # 24 MB: a year of hours for 140 units
 
 
 @dataclass(eq=False)
@@ -46,6 +47,8 @@ class DeclarationFiles:
         self._reader = reader
         self._months: dict[date, dict[Path, date]] = {}
         self._read_months: dict[date, _Batch] = {}
+        self._days: dict[date, Declarations] = {}
+        self._cells_kept = 0
         undated = []
         for path in paths:
             if len(days := days_meant(texts.get(path), reader.options.date_order)) == 1:
@@ -73,7 +76,15 @@ class DeclarationFiles:
         return tuple(sentence for series in self._undated_series for sentence in series.warnings)
 
     def of_day(self, day: date) -> Declarations | None:
-        """None for a day that has not been declared."""
+        """None for a day that has not been declared. A backfill asks for each day several times."""
+        if day in self._days:
+            return self._days[day]
+        declared = self._merged(day)
+        if declared and self._cells_kept < _MOST_CELLS_KEPT:
+            self._days[day], self._cells_kept = declared, self._cells_kept + declared.mw.size + len(declared.names)
+        return declared
+
+    def _merged(self, day: date) -> Declarations | None:
         month = day.replace(day=1)
         found = [(date.min, series) for series in self._undated_series if series.weekly]
         found += self._undated.by_day.get(day, [])
@@ -90,7 +101,7 @@ class DeclarationFiles:
             if not batch.is_joined:
                 raise
         self._read_months[near] = self._one_by_one(self._months[near])  # to learn which file is the later, or at fault
-        return self.of_day(day)
+        return self._merged(day)
 
     def last_day_before(self, day: date) -> date | None:
         earlier = [each for each in self._undated.by_day if each < day]

@@ -1,30 +1,21 @@
 """What an unknown heading may mean. A guess is only ever offered to the user, never acted on."""
 
-import difflib
 from collections.abc import Collection, Mapping, Sequence
-from functools import lru_cache
 from itertools import permutations
 
 import numpy as np
 
-from ed_engine.inputs.reading.cells import Cells
 from ed_engine.inputs.reading.frame import Field, Frame
 from ed_engine.inputs.reading.kinds import DAYS, Kind
-from ed_engine.inputs.reading.numbers import parse_numbers
-from ed_engine.inputs.reading.tables.headings import converts, label_and_unit
+from ed_engine.inputs.reading.tables.headings import label_and_unit
+from ed_engine.inputs.reading.tables.likeness import LIKELY, bag_of_words, likely_unit, likeness, usual_size
 from ed_engine.inputs.reading.tables.matching import Match, Standing, both_mean
-from ed_engine.inputs.reading.tables.table import OWN_UNIT, Column
-from ed_engine.inputs.reading.tables.values import FLAGS
+from ed_engine.inputs.reading.tables.table import Column
 from ed_engine.inputs.reading.tailoring import from_template
-from ed_engine.inputs.reading.units import parse_unit
-from ed_engine.inputs.reading.words import key, vocabulary, words
+from ed_engine.inputs.reading.words import key
 
-_SAME = {"maximum": "max", "minimum": "min", "cap": "capacity", "dn": "down", "costs": "cost", "var": "variable"}
-_FILLERS = vocabulary("the of in p pg power net unit gen generator plant level limit rate existing total mw")
-_LIKELY = 4  # of 10
 _MOST_GUESSED = 300
 _MOST_NAME_PARTS = 6
-_SLIP = 0.88  # how alike a heading must be to a name to be a slip of the pen for it
 
 
 def guess(
@@ -42,13 +33,13 @@ def guess(
         (score, match, column)
         for match in unknown[:_MOST_GUESSED]
         for column in columns
-        if (score := _likeness(match.field, column))
+        if (score := likeness(match.field, column))
     ]
     # Letters such as a, b and c fit several columns alike. The larger numbers then go to the lower power of MW.
-    offers.sort(key=lambda offer: (-offer[0], -_size(offer[1].field), -offer[2].unit.mw if offer[2].unit else 0))
+    offers.sort(key=lambda offer: (-offer[0], -usual_size(offer[1].field), -offer[2].unit.mw if offer[2].unit else 0))
     for score, match, column in offers:
         holders = [other for other in matches if other.column is column]
-        if score < _LIKELY and not column.required:  # each word besides may change the meaning
+        if score < LIKELY and not column.required:  # each word besides may change the meaning
             match.resembles = match.resembles or (None if holders else column)
         elif match.column is None and (not holders or _go_together([*holders, match], column)):
             match.ask(column, likely_unit(match.field, column), "")
@@ -127,60 +118,10 @@ def _go_together(matches: list[Match], column: Column) -> bool:
         return False
     if column.kind == "time":
         return sorted(match.field.kind is Kind.CLOCK for match in matches) == [False, True]
-    parts = {_words(part) for part in column.parts}
-    return all(_words(label_and_unit(match.heading)[0]) in parts for match in matches)
-
-
-def _likeness(field: Field, column: Column) -> float:
-    label, unit = label_and_unit(field.heading)
-    if not field.is_named or not _could_hold(field, column) or not converts(column, likely_unit(field, column)):
-        return 0
-    is_in_own_unit = column.required and (own := column.unit) is not None and own.text == unit.upper()
-    said, best = _words(label), 0.1 * is_in_own_unit
-    for phrase in (OWN_UNIT.sub("", column.name), *column.spellings, *column.guesses, *column.parts):
-        wanted = _words(phrase)
-        if wanted == said or key(phrase) == key(label):
-            return 10
-        if wanted and wanted <= said and len(phrase) > 2:
-            others = said - wanted - _FILLERS
-            best = max(best, min(len(wanted) / len(others), 3) if others else 5 + len(wanted) / 10)
-        elif len(phrase) > 5 and is_slip(label, phrase):
-            best = max(best, _LIKELY)
-    return best
-
-
-def likely_unit(field: Field, column: Column) -> str:
-    """The written one; but a "percentage" of at most 1 is a share, and a rate that names no time is per hour."""
-    written = label_and_unit(field.written or field.heading)[1] or field.unit
-    if not ((unit := parse_unit(written)) and unit.is_share and not unit.hours):
-        return written
-    written = "share" if unit.factor < 1 and 0 < _size(field) <= 1 else written
-    return f"{written}/h" if column.unit and column.unit.hours == -1 else written
-
-
-def is_slip(heading: str, name: str) -> bool:
-    written, meant = key(heading)[:80], key(name)
-    return written[:3] == meant[:3] and difflib.SequenceMatcher(None, written, meant).ratio() >= _SLIP
-
-
-@lru_cache(maxsize=1 << 10)
-def _words(text: str) -> frozenset[str]:
-    return frozenset(_SAME.get(word, word) for word in words(text))
-
-
-def _could_hold(field: Field, column: Column) -> bool:
-    if column.kind == "flag":
-        return all(text.lower() in FLAGS for text in field.cells.sample())
-    if column.kind == "time":
-        return field.kind in (*DAYS, Kind.CLOCK, Kind.BLANK)
-    return field.kind in (Kind.NUMBER, Kind.BLANK) if column.is_numeric else field.kind not in DAYS
+    parts = {bag_of_words(part) for part in column.parts}
+    return all(bag_of_words(label_and_unit(match.heading)[0]) in parts for match in matches)
 
 
 def _could_name_rows(field: Field, frame: Frame) -> bool:
     is_label = field.kind is not Kind.NUMBER or (field is frame.fields[0] and field.cells.matches(r"^\d+$").all())
     return bool(is_label) and field.kind not in (*DAYS, Kind.BLANK) and len(field.cells.distinct()[0]) == len(frame)
-
-
-def _size(field: Field) -> float:
-    sizes = np.abs(parse_numbers(Cells.of(field.cells.sample())).values) if field.kind is Kind.NUMBER else np.zeros(0)
-    return float(np.median(sizes[sizes >= 0])) if (sizes >= 0).any() else 0.0

@@ -15,13 +15,14 @@ from ed_engine.inputs.reading.remarks import Remarks, counted, listed
 from ed_engine.inputs.reading.tables.headings import Spellings
 from ed_engine.inputs.reading.tables.table import Column
 from ed_engine.inputs.reading.units import parse_unit
-from ed_engine.inputs.reading.words import TOTALS, key
+from ed_engine.inputs.reading.words import TOTALS, key, mentions
 from ed_engine.model import Flags
 
 _HEAD_ROWS = 100
 _MOST_HEAD_CELLS = 4000
 _FOOT_ROWS = 30
 _MOST_TOTALS = 200
+_TOTAL_WORDS = TOTALS - {"all", "sum"}
 _SAYS_TOTAL = r"(?i)total|sum|gesamt"
 
 
@@ -80,7 +81,7 @@ def find_records(headings: Headings, spellings: Spellings, remarks: Remarks) -> 
         if not _is_footer(row, follows_gap=at > 0 and body.origins.row[at] - body.origins.row[at - 1] > 1):
             break
         is_record[at] = False
-    _drop_totals(body, is_record)
+    _drop_totals(body, is_record, remarks)
     if not is_record.all():
         skipped = body.origins.row[~is_record].tolist()
         remarks.note(f"{counted(len(skipped), 'row')} left out as units, notes or totals: {listed(skipped, 6)}.")
@@ -140,27 +141,26 @@ def _is_footer(row: Row, follows_gap: bool) -> bool:
     return is_prose and len(cells) == 2 and not looks_like_number(cells[1]) and not re.search(r"\d:\d\d", cells[1])
 
 
-def _drop_totals(body: Sheet, is_record: Flags) -> None:
+def _drop_totals(body: Sheet, is_record: Flags, remarks: Remarks) -> None:
     """A total is called so, and adds up the rows above it or those since the last: a unit may be called Total."""
     if not len(body):
         return
-    since = 0
-    says_total = Cells.joined(body.columns[:3]).matches(_SAYS_TOTAL).reshape(len(body.columns[:3]), -1).any(axis=0)
-    suspects = np.flatnonzero(says_total & is_record)
-    for at, row in zip(suspects[-_MOST_TOTALS:], body.rows(suspects[-_MOST_TOTALS:]), strict=True):
+    labels, since = body.columns[:3], 0
+    says_total = Cells.joined(labels).matches(_SAYS_TOTAL).reshape(len(labels), -1).any(axis=0)
+    suspects = np.flatnonzero(says_total & is_record)[-_MOST_TOTALS:]
+    for at, row in zip(suspects, body.rows(suspects), strict=True):
         is_named = any(key(cell) in TOTALS for cell in row)
+        is_foot = is_named and not is_record[at + 1 :].any()
         above = np.flatnonzero(is_record[:at])
-        # "Total gas" needs the better proof, of two rows or more.
-        groups = [rows for rows in (above[above >= since], above) if len(rows) > (not is_named)]
-        sums = [
-            _is_sum(cell, cells.take(rows))
-            for cell, cells in zip(row, body.columns, strict=True)
-            if looks_like_number(cell)
-            for rows in groups
-        ]
-        is_bare = not any(map(looks_like_number, row)) and not is_record[at + 1 :].any()
-        if (is_named and is_bare) or (any(sums) and (is_named or re.search(r"(?i)\b(sub-?)?totals?\b", " ".join(row)))):
+        groups = [rows for rows in (above[above >= since], above) if len(rows) > (not is_foot)]
+        numbers = [(cell, cells) for cell, cells in zip(row, body.columns, strict=True) if looks_like_number(cell)]
+        adds_up = any(_is_sum(cell, cells.take(rows)) for cell, cells in numbers for rows in groups)
+        if (is_foot and not numbers) or (adds_up and (is_named or any(mentions(cell, _TOTAL_WORDS) for cell in row))):
             is_record[at], since = False, at
+            if not is_named:
+                remarks.warnings.append(
+                    f"{body.origins.place(at)} adds up the rows above it, and is left out as a total."
+                )
 
 
 def _is_sum(cell: str, above: Cells) -> bool:

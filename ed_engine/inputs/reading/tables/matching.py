@@ -54,8 +54,7 @@ def match_fields(frame: Frame, spellings: Spellings, known: Collection[str], rem
         if not chosen and len(rivals) > 1 and column is spellings.columns[0]:
             chosen = _those_with_names(rivals, known)
         for match in rivals if chosen else ():
-            if match not in chosen:
-                match.standing, match.column = Standing.UNREAD, None
+            match.standing, match.column = (Standing.SET, column) if match in chosen else (Standing.UNREAD, None)
     for column in spellings.columns:
         if all(match.column is not column for match in matches):
             _stand_in(column, matches)
@@ -67,7 +66,9 @@ def is_recognised(field: Field, spellings: Spellings) -> bool:
 
 
 def _those_with_names(rivals: list[Match], known: Collection[str]) -> list[Match]:
-    """The one that holds only known names, or else the only one that holds any."""
+    """All, if each row fills just one; else the one that holds only known names, or the only one that holds any."""
+    if (np.sum([~match.field.cells.is_blank for match in rivals], axis=0) == 1).all():
+        return rivals
     is_known = [[tidy_name(text) in known for text in match.field.cells.distinct()[0]] for match in rivals]
     wholly, partly = ([m for m, each in zip(rivals, is_known, strict=True) if test(each)] for test in (all, any))
     return (wholly[:1] or partly * (len(partly) == 1)) if known else []

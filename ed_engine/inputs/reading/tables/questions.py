@@ -9,8 +9,8 @@ from ed_engine.inputs.reading.frame import Frame
 from ed_engine.inputs.reading.numbers import DASHES, NOT_AVAILABLE
 from ed_engine.inputs.reading.options import FileAndOptions, TableOptions
 from ed_engine.inputs.reading.remarks import Remarks, listed, shown
-from ed_engine.inputs.reading.tables.guessing import is_slip, likely_unit
 from ed_engine.inputs.reading.tables.headings import Spellings, conversion, converts
+from ed_engine.inputs.reading.tables.likeness import is_slip, likely_unit
 from ed_engine.inputs.reading.tables.matching import Match, Standing
 from ed_engine.inputs.reading.tables.table import Table
 from ed_engine.inputs.reading.units import parse_unit

@@ -62,6 +62,7 @@ def the_table(sheets: list[Sheet], spellings: Spellings, options: TableOptions, 
     if not complete:
         turned = (find_headings(each, spellings, options) for table in tables if (each := _turned(table.sheet)))
         complete = [table for table in turned if len(table.found) > 2 and table.found >= needed]
+    complete = [table for table in complete if table.found > needed] or complete  # an outage has a unit and MW too
     complete = [table for table in complete if key(table.sheet.name) == remarks.section] or complete
     if len(complete) > 1:
         advice = remarks.setting(f'sheet = "{complete[0].sheet.name}"')
