@@ -1,7 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= .venv-lowest
+TESTS ?= tests
+PYTEST := -m pytest --quiet --numprocesses 2 --dist loadgroup
 
-.PHONY: install demo test lint clean
+.PHONY: install demo test test-lowest lint clean
 
 install: .venv/.installed
 
@@ -21,7 +24,17 @@ lint: install
 	$(BIN)/lint-imports
 
 test: lint
-	$(BIN)/pytest --quiet --numprocesses 2 --dist loadgroup
+	$(BIN)/python $(PYTEST) $(TESTS)
+
+# The tests again, with every dependency at the lowest version that pyproject.toml allows.
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/python $(PYTEST) $(TESTS)
+
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) .ci/floors.py > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/floors.txt --editable ".[test]"
+	touch $@
 
 clean:
-	rm -rf .venv build dist .*_cache
+	rm -rf .venv .venv-lowest build dist .*_cache

@@ -25,12 +25,13 @@ def unmentioned(names):
     return sorted(set(names) - set(re.findall(r"\w+", MANUAL)))
 
 
-def keys_of(model):
-    for name, field in model.model_fields.items():
-        yield name
-        for member in (field.annotation, *get_args(field.annotation)):
-            if isinstance(member, type) and issubclass(member, BaseModel):
-                yield from keys_of(member)
+def keys_of(annotation):
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        for name, field in annotation.model_fields.items():
+            yield field.alias or name
+            yield from keys_of(field.annotation)
+    for member in get_args(annotation):
+        yield from keys_of(member)
 
 
 def test_every_key_column_and_example_is_documented():

@@ -54,14 +54,15 @@ def test_routine_shortage_raises_no_alarm(tmp_path, command, days, routine, code
     assert f"{prefix}: 2025-01-06 08:00: 30 MW unserved" in done.err
 
 
-def test_a_large_fleet_is_summed_up_briefly(tmp_path, command):
-    units = "unit,p_max_mw,cost_linear,cost_quad\nA,100,0,0\n" + "".join(f"U{n},1,10,1\n" for n in range(2000))
+def test_a_large_fleet_is_summed_up_briefly(tmp_path, command, monkeypatch):
+    monkeypatch.setattr("ed_engine.pipeline.summary.tables._MOST_SET_POINTS", 300)
+    units = "unit,p_max_mw,cost_linear,cost_quad\nA,100,0,0\n" + "".join(f"U{n},1,10,1\n" for n in range(220))
     case_file = issued_case(tmp_path, command, units)
     (tmp_path / "outages.csv").write_text(TRIP)
     done = command("redispatch", case_file, "--at", "8:00", "--date", day(1), "--no-report")
     assert len(done.out.splitlines()) < 35
     assert "\n  A: 0.0 MWh in place of 1,280.0" in done.out
-    assert "and 1,986 more" in done.out
+    assert "and 206 more" in done.out
     table = set_point_table(Store(tmp_path / "out").read(day(1)))
-    assert len(table.rows) < 2001
+    assert len(table.rows) == 100
     assert table.rows[0] == ["A", "80.0", "0.0", "0.0"]

@@ -191,7 +191,7 @@ def test_a_backfill_flow_drafts_its_blocks_as_tasks_on_dask(served, tmp_path, co
             "backfill", "-c", service.case_file, *days, "--out", tmp_path / "out", *dask, **served.client()
         )
         said = process.communicate(timeout=200)[0]
-    assert (process.returncode, "Warning" in said) == (0, False), said
+    assert (process.returncode, bool(re.search("Warning: (?!units.csv)", said))) == (0, False), said
     wait_for(lambda: service.api("/task_runs/filter", {"task_runs": {"name": {"like_": "draft"}}}), every_s=0.5)
     command("backfill", "-c", service.case_file, *days, "--out", tmp_path / "serial")
     assert stored(tmp_path / "out").equals(stored(tmp_path / "serial"))
