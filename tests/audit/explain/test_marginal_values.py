@@ -10,6 +10,7 @@ from ed_engine.audit.explain import explain
 from ed_engine.model import FixedHydro, Losses, SolverSettings
 from tests.builders import make_fleet, make_problem, spinning_reserve, water_budget
 from tests.grids import grid_problem
+from tests.plain_model.mixtures import mixture
 from tests.solvers.convex.random_problems import random_problem
 
 STEP = 1e-3
@@ -129,3 +130,14 @@ def test_on_a_network_capacity_and_hydro_pay_their_marginal_losses(tmp_path):
     values = values_of(problem)
     assert values.capacity[0, 1] == pytest.approx(saved(problem, with_more_capacity(problem, 1)), rel=2e-3)
     assert values.hydro[0, 0] == pytest.approx(saved(problem, with_hydro(40 + STEP)), rel=2e-3)
+
+
+def test_capacity_is_valued_under_any_mixture_of_convex_rules():
+    exact = []
+    for seed in range(12):
+        problem = mixture(seed, ["prices", "water", "limits", "reserves", "grid"], always=["rough"])
+        problem = replace(problem, lost_load_cost=1e3, upper_mw=problem.fleet.p_max_mw * problem.online)
+        stated, true = values_of(problem).capacity[:, 0].sum(), saved(problem, with_more_capacity(problem, 0))
+        assert stated >= true - 0.05, seed
+        exact.append(stated <= true + 0.05)
+    assert np.mean(exact) >= 0.9

@@ -82,12 +82,8 @@ class Grid(GridCheck):
     def causes(self, t: int, could_help: Flags, *, is_short: bool) -> Iterator[Cause]:
         grid, congestion = self.grid, self._congestion[t]
         affected, island = self._affected(is_short=is_short)[t], congestion.circuit.island
-        main = np.bincount(island, self.buses.load_share[t]).argmax()
         can_reach = np.isin(island[grid.unit_bus], island[affected])
-        if (cut_off := affected & (island != main)).any():
-            yield Cause("island", f"no line joins {listed(grid.buses, cut_off, 'buses')} to the rest of the grid")
-        elif (stranded := could_help & ~can_reach).any():
-            yield Cause("island", f"no line joins {listed(self.problem.fleet.names, stranded)} to the rest of the grid")
+        yield from self._islands(island, affected, could_help & ~can_reach)
         if not (helpers := grid.unit_bus[could_help & can_reach]).size:
             return
         line, parts, outage = congestion.price_parts(t)
@@ -98,6 +94,19 @@ class Grid(GridCheck):
             row = rows[first]
             state = "is full" if outage[row] < 0 else f"would be full after the loss of {grid.lines.names[outage[row]]}"
             yield Cause("line", f"the line {grid.lines.names[line[row]]} {state}")
+
+    def _islands(self, island: Ints, affected: Flags, stranded: Flags) -> Iterator[Cause]:
+        grid, main = self.grid, np.bincount(island).argmax()
+        if stranded.any():
+            clause = f"the grid is cut between there and {listed(self.problem.fleet.names, stranded)}"
+        elif (cut_off := affected & (island != main)).any():
+            clause = f"no line joins {listed(grid.buses, cut_off, 'buses')} to the rest of the grid"
+        else:
+            return
+        ends = island[[grid.lines.from_bus, grid.lines.to_bus]]
+        if (would_join := (ends[0] != ends[1]) & np.isin(ends, island[affected]).any(axis=0)).any():
+            clause += f", with {listed(grid.lines.names, would_join, 'lines')} out of service"
+        yield Cause("island", clause)
 
     def out_of_merit(self) -> Ints:
         """A unit is out of merit order where its cost lies between its own LMP and the mean, and it could move."""

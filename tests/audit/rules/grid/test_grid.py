@@ -88,10 +88,11 @@ def test_a_cause_names_the_outage_that_a_line_is_kept_low_for():
     assert explain(problem, solve(problem)).causes[0].sentence.endswith("L0 would be full after the loss of L1.")
 
 
-def test_a_cause_names_a_bus_that_is_cut_off():
+def test_a_cause_names_the_outage_that_makes_an_island():
     problem = two_zones(80, (0, 1, 0.1, 60), grid={"in_service": np.array([[False]])})
     cause = explain(problem, solve(problem)).causes[0]
-    assert cause == ("island", "30 MW unserved in East: no line joins B1 to the rest of the grid.")
+    assert cause.kind == "island"
+    assert cause.sentence == "30 MW unserved in East: the grid is cut between there and A, with L0 out of service."
 
 
 def test_units_out_of_merit_order_name_their_line():
