@@ -57,6 +57,9 @@ def main(days: int = YEAR, repeats: int = 3) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         plain = write_case(Path(scratch, "plain"), UNITS, days)
         declared = write_declared_case(Path(scratch, "declared"), days)
+        # Memory comes first, since a child's peak is never less than its parent's size.
+        for count in (max(days // 4, 1), days):
+            print(f"{count} days with them: peak {as_command(declared, count)[1]:.0f} MB")
         in_process(declared, 2)
         timings = [(*wall_and_cpu_s(plain, days), *wall_and_cpu_s(declared, days)) for _ in range(repeats)]
         plain_s, plain_cpu_s, declared_s, declared_cpu_s = map(statistics.median, zip(*timings, strict=True))
@@ -64,8 +67,6 @@ def main(days: int = YEAR, repeats: int = 3) -> None:
             f"{days} days of {UNITS} units: {plain_s:.2f} s plain, {declared_s:.2f} s with declarations and prices; "
             f"ratio {declared_s / plain_s:.2f}, or {declared_cpu_s / plain_cpu_s:.2f} by CPU time"
         )
-        for count in (max(days // 4, 1), days):
-            print(f"{count} days with them: peak {as_command(declared, count)[1]:.0f} MB")
 
 
 if __name__ == "__main__":
