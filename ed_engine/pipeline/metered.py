@@ -1,5 +1,6 @@
 """Starting from what the meters show."""
 
+import logging
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,6 +25,8 @@ _COLUMNS = (
     ),
     Column("stored_mwh", spellings=("stored", "level", "stored energy", "energy", "state of charge", "soc")),
 )
+
+log = logging.getLogger(__name__)
 
 
 def read_metered(path: Path, problem: Problem) -> Readings:
@@ -52,6 +55,8 @@ def read_metered(path: Path, problem: Problem) -> Readings:
                     if fault := _fault(column, value, least[unit], most[unit]):
                         problems.add(f"{place} ({name}): {fault}")
     problems.raise_if_any()
+    for warning in table.warnings:
+        log.warning(warning)
     if not any(found.values()):
         raise InputError(f"{table.source} holds no reading. It needs the columns unit, and output_mw or stored_mwh.")
     return Readings(**found)

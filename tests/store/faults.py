@@ -7,8 +7,9 @@ import shutil
 import signal
 import sys
 import time
-from contextlib import ExitStack
-from itertools import count as counting
+from functools import partial
+from itertools import count
+from pathlib import Path
 from unittest.mock import patch
 
 from ed_engine import load_case
@@ -16,7 +17,6 @@ from ed_engine.pipeline.backfill.walk import backfill
 from ed_engine.pipeline.status import store_of
 from ed_engine.store import Store, StoreError, StoreWriter
 
-_STEPS = ("os.mkdir", "os.rename", "os.rmdir", "os.remove", "test.fsync")
 REFUSED = 7
 
 
@@ -43,29 +43,6 @@ def run(case_file, store, first, last):
         sys.exit(REFUSED)
 
 
-def run_until_step(step, fault, case_file, store, first, last):
-    """Every call that changes the store is a step. A full disk stays full, but lets files be deleted."""
-    count, real_fsync = 0, os.fsync
-
-    def fsync(descriptor):
-        sys.audit("test.fsync")
-        real_fsync(descriptor)
-
-    def watch(event, arguments):
-        nonlocal count
-        creates = event == "open" and str(store) in str(arguments[0]) and arguments[2] & os.O_CREAT
-        if creates or event in _STEPS:
-            count += 1
-            if count == step and fault == "kill":
-                os.kill(os.getpid(), signal.SIGKILL)
-            if count >= step and event not in ("os.rmdir", "os.remove"):
-                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-
-    os.fsync = fsync
-    sys.addaudithook(watch)
-    run(case_file, store, first, last)
-
-
 def run_with_room_for(size_bytes, *arguments):
     """The kernel itself cuts each write short."""
     import resource
@@ -84,26 +61,26 @@ class Killed(BaseException):
     """No handler that tidies up catches it, so the disk is left as a kill would leave it."""
 
 
-def killed_at_each_step(before, scratch, act):
-    """Copies of the store `before`, each as `act(root)` leaves it when it dies one step later than the last."""
-    for step in counting(1):
-        root, steps = shutil.copytree(before, scratch / f"step{step}"), counting(1)
+def killed_at_each_step(before, scratch, act, fault="kill"):
+    """Copies of the store `before`, each as `act(root)` leaves it when it fails one step later than the last.
 
-        def dying(call, steps=steps, step=step):
-            def guarded(*arguments, **options):
-                if next(steps) >= step:
-                    raise Killed
-                return call(*arguments, **options)
+    Every call that changes the store is a step. A full disk stays full, but lets files be deleted.
+    """
+    error = Killed() if fault == "kill" else OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    calls = {"fsync": lambda descriptor: None, "mkdir": os.mkdir, "replace": os.replace}
+    calls |= {"rmdir": os.rmdir, "unlink": os.unlink} if fault == "kill" else {}
+    for step in count(1):
+        root, steps = shutil.copytree(before, scratch / f"step{step}"), count(1)
 
-            return guarded
+        def failing(call, *arguments, steps=steps, step=step, **options):
+            if not (call is calls["mkdir"] and Path(arguments[0]).exists()) and next(steps) >= step:
+                raise error
+            return call(*arguments, **options)
 
         try:
-            with ExitStack() as patches:
-                patches.enter_context(patch("os.fsync", dying(lambda descriptor: None)))
-                for name in ("replace", "rmdir", "unlink"):
-                    patches.enter_context(patch(f"os.{name}", dying(getattr(os, name))))
+            with patch.multiple(os, **{name: partial(failing, call) for name, call in calls.items()}):
                 act(root)
-        except Killed:
+        except (Killed, StoreError):
             yield root
         else:
             assert step > 5

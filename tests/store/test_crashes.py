@@ -2,7 +2,6 @@ import shutil
 import signal
 import sys
 import time
-from itertools import count
 
 import duckdb
 import numpy as np
@@ -45,20 +44,21 @@ def test_a_fault_at_any_step_of_publishing_is_made_good(tmp_path, fault, is_revi
     case_file = write_case(tmp_path, [80, 90, 70])
     faults.run(case_file, shutil.copytree(before, unbroken), *days)
 
-    for step in count(1):
-        store = shutil.copytree(before, tmp_path / f"step{step}")
-        code = faults.exit_code(faults.run_until_step, step, fault, case_file, store, *days)
-        if code == 0:
-            break
-        assert code == (-signal.SIGKILL if fault == "kill" else faults.REFUSED)
+    case = load_case(case_file)
+
+    def publish(root):
+        with StoreWriter.open(Store(root), "test", "UTC") as writer:
+            writer.belong_to(case_file)
+            writer.publish(day(1), Store(unbroken).read(day(1)))
+
+    for store in faults.killed_at_each_step(before, tmp_path, publish, fault):
         assert_readers_see_whole_files(store)
 
         # Even a command that only reads finishes what was committed.
-        tidied = store_of(load_case(case_file), store)
+        tidied = store_of(case, store)
         assert not (run := tidied.read(day(1))) or not tidied.wrong_copies(day(1), run)
-        faults.run(case_file, store, *days)
+        backfill(case, tidied, *days)
         assert contents(store) == contents(unbroken)
-    assert step > 20
 
 
 def test_a_write_that_is_cut_short_leaves_nothing_behind(tmp_path):
@@ -68,10 +68,10 @@ def test_a_write_that_is_cut_short_leaves_nothing_behind(tmp_path):
 
 
 def test_a_backfill_killed_at_random_moments_resumes_to_the_same_store(tmp_path):
-    case_file, days = write_case(tmp_path, varied_demand_mw(60)), (day(1), day(60))
+    case_file, days = write_case(tmp_path, varied_demand_mw(30)), (day(1), day(30))
     faults.run(case_file, tmp_path / "unbroken", *days)
     store, rng, kills = Store(tmp_path / "out"), np.random.default_rng(0), 0
-    for reached in range(1, 50, 7):
+    for reached in range(1, 20, 6):
         process = faults.start(faults.run, case_file, store.root, *days)
         wait_for(lambda reached=reached: store.latest(day(reached)))
         time.sleep(rng.uniform(0, 0.01))

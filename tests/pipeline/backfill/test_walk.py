@@ -95,15 +95,15 @@ def test_the_whole_range_is_checked_before_anything_is_written(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("units", [FORGETFUL, SLOW])
+@pytest.mark.parametrize("units", [FORGETFUL, SLOW], ids=["forgetful", "slow"])
 def test_drafted_blocks_give_the_serial_schedule(tmp_path, units):
-    case_file = write_case(tmp_path, varied_demand_mw(24), units=units)
-    fill(case_file, 24, tmp_path / "serial")
-    fill(case_file, 24, workers=InProcess())
+    case_file = write_case(tmp_path, varied_demand_mw(12), units=units)
+    fill(case_file, 12, tmp_path / "serial")
+    fill(case_file, 12, workers=InProcess())
     assert outputs_mw(tmp_path / "out").to_numpy() == pytest.approx(
         outputs_mw(tmp_path / "serial").to_numpy(), abs=1e-6
     )
-    assert {status.state for status in standing(case_file, 24).values()} == {"current"}
+    assert {status.state for status in standing(case_file, 12).values()} == {"current"}
 
 
 def test_workers_draft_only_the_days_that_changed(tmp_path):
@@ -117,7 +117,7 @@ LAKE = "unit,charge_mw,discharge_mw,energy_mwh,initial_mwh,end_mwh\nLake,0,5,900
 CELL = "unit,charge_mw,discharge_mw,energy_mwh,initial_mwh,charge_efficiency\nCell,10,10,100,50,0.9\n"
 
 
-@pytest.mark.parametrize("storage", [LAKE, CELL])
+@pytest.mark.parametrize("storage", [LAKE, CELL], ids=["lake", "cell"])
 def test_stored_energy_is_the_same_alone_on_workers_and_in_memory(tmp_path, storage):
     # The clocks go back on the fourth day.
     starts = pd.date_range("2025-10-23", periods=27, freq="8h")

@@ -40,8 +40,7 @@ def assert_same_as_serial(process, case, store):
     assert process.returncode == 0, said
     assert "Traceback" not in said
     assert outputs_mw(store).to_numpy() == pytest.approx(outputs_mw(case.path.parent / "serial").to_numpy(), abs=1e-3)
-    (joined,) = check_schedule(case, store)
-    assert joined.findings == []
+    assert [checked.findings for checked in check_schedule(case, store)] == [[]] * DAYS
     return said
 
 
