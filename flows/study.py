@@ -1,16 +1,15 @@
-"""The study flow. A task is one scenario."""
+"""The study flow. A task is a block of one scenario's days, as in a backfill."""
 
 from datetime import date
 from pathlib import Path
 from typing import Any
 
-from prefect import flow, task
-from prefect.cache_policies import NO_CACHE
+from prefect import flow
 
-from ed_engine.pipeline.backfill.walk import BackfillResult
-from ed_engine.pipeline.backfill.workers import Workers, start_workers
-from ed_engine.studies.scenarios import Scenario, Study, load_study
-from ed_engine.studies.study import backfill_scenario, run_study, summarise_study
+from ed_engine.pipeline.backfill.workers import start_workers
+from ed_engine.studies.scenarios import load_study
+from ed_engine.studies.study import run_study, summarise_study
+from flows.backfill import settle
 from flows.cluster import dask_tasks
 from flows.outcome import FLOW_OPTIONS, finish
 
@@ -32,15 +31,5 @@ def study(
     """
     loaded = load_study(Path(case_file), list(map(Path, scenarios)), start, end, Path(out))
     with start_workers(workers, dask, dask_tasks) as team:
-        result = run_study(loaded, team, _as_task)
+        result = run_study(loaded, team, settle)
     return finish(result, summarise_study(result), case_file=loaded.base.case.path)
-
-
-def _as_task(loaded: Study, scenario: Scenario, workers: Workers | None) -> BackfillResult:
-    """The task takes no arguments, as Prefect would search through a whole case for results of other tasks."""
-
-    @task(name=f"backfill {scenario.case.name}", cache_policy=NO_CACHE, persist_result=False)
-    def backfill() -> BackfillResult:
-        return backfill_scenario(loaded, scenario, workers)
-
-    return backfill()

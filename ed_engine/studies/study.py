@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ed_engine.model.horizon import days_between
 from ed_engine.pipeline.backfill.progress import logged_days, logged_progress
-from ed_engine.pipeline.backfill.walk import BackfillResult, backfill
+from ed_engine.pipeline.backfill.walk import BackfillResult, DayRange, Walk, backfill
 from ed_engine.pipeline.backfill.workers import Workers
 from ed_engine.pipeline.summary import Summary
 from ed_engine.reports.study.outcome import Outcome
@@ -20,6 +20,8 @@ from ed_engine.studies.scenarios import Scenario, Study
 
 PAGE_FILE, SUMMARY_FILE = "study.html", "summary.parquet"
 
+Settle = Callable[[Walk, DayRange], None]
+
 log = logging.getLogger(__name__)
 
 
@@ -30,7 +32,7 @@ class StudyResult:
     folder: Path
 
 
-def backfill_scenario(study: Study, scenario: Scenario, workers: Workers | None) -> BackfillResult:
+def _backfill(study: Study, scenario: Scenario, workers: Workers | None, settle: Settle) -> BackfillResult:
     """A day that is current is kept, and one whose inputs and start are the base's is copied from it."""
     log.info(f"Dispatching {scenario.case.name}")
     is_base = scenario is study.base
@@ -40,6 +42,7 @@ def backfill_scenario(study: Study, scenario: Scenario, workers: Workers | None)
         study.first,
         study.last,
         workers=workers,
+        settle=settle,
         reuse=[Store.beside(study.base.case.path, None) if is_base else study.base.store],
         follow_store=False,
         is_checked=True,
@@ -48,14 +51,10 @@ def backfill_scenario(study: Study, scenario: Scenario, workers: Workers | None)
     )
 
 
-def run_study(
-    study: Study,
-    workers: Workers | None = None,
-    step: Callable[[Study, Scenario, Workers | None], BackfillResult] = backfill_scenario,
-) -> StudyResult:
-    """The summary and the page are replaced only when every scenario is whole. A flow passes `step` as a task."""
+def run_study(study: Study, workers: Workers | None = None, settle: Settle = Walk.settle) -> StudyResult:
+    """The summary and the page are replaced only when every scenario is whole. A flow passes `settle` as a task."""
     everyone = (study.base, *study.scenarios)
-    backfills = tuple(step(study, scenario, workers) for scenario in everyone)
+    backfills = tuple(_backfill(study, scenario, workers, settle) for scenario in everyone)
 
     days = days_between(study.first, study.last)
     outcomes = tuple(Outcome.of(each.case.name, filter(None, map(each.store.read, days))) for each in everyone)

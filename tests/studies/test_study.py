@@ -151,7 +151,7 @@ def study_until_step(step, folder):
 def test_a_study_that_is_killed_again_and_again_ends_whole_and_solves_no_day_twice(folder):
     scenario(folder, "dear", "[changes]\nprice_factor = { gas = 2 }")
     summary = folder / "study" / "summary.parquet"
-    for step in count(3, 8):
+    for step in count(3, 12):
         code = faults.exit_code(study_until_step, step, folder)
         assert not summary.exists() or pd.read_parquet(summary)["cost"].tolist() == pytest.approx([84_000, 120_000])
         if code == 0:

@@ -33,7 +33,7 @@ def check_own(case: Case, own: OwnRun, end_before: StoredState | None) -> Checke
     output_mw = own.columns("schedule", "unit", "output_mw", units)
     loss_mw, declared = loss_mw_of(problem, output_mw), own.declared(problem)
     cost, broken = audit_outputs(problem, output_mw, loss_mw, declared)
-    if end_before and not record.readings and not end_before.matches(problem.start, units):
+    if end_before and not own.was_corrected and not end_before.matches(problem.start, units):
         following = replace(problem, start=end_before.for_units(units, problem.start))
         _, broken = audit_outputs(following, output_mw, loss_mw, declared)
     findings, past_notes = _since_last_redispatch(own, problem, findings + broken)

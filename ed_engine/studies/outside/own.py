@@ -31,6 +31,12 @@ class OwnRun:
     def outputs(self) -> Outputs:
         return Outputs(self.horizon, self.by_name("schedule", "unit", "output_mw"))
 
+    @property
+    def was_corrected(self) -> bool:
+        """Whether its start left the end of the day before on purpose. Only a correction is both warning and remark."""
+        record = self.run.record
+        return bool(record.readings or set(record.warnings) & set(record.remarks))
+
     def total(self, column: str) -> Floats:
         return np.asarray(self._table("intervals")[column].to_numpy(), np.float64)
 

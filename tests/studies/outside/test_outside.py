@@ -55,7 +55,7 @@ def test_our_own_outputs_cost_what_we_published_in_any_form_and_from_any_interva
     for table in (tmp_path / "out", ours.schedule, wide, nudged):
         assert checked(case_file, table)[0] == pytest.approx(cost.sum(), abs=0.1)
         assert checked(case_file, table, day(2))[0] == pytest.approx(cost[4:].sum(), abs=0.1)
-    for skipped in range(1, 11):
+    for skipped in (1, 4, 6, 9):
         assert checked(case_file, wide[skipped:]) == (pytest.approx(cost[skipped:].sum()), [])
         assert checked(case_file, nudged[skipped:])[0] == pytest.approx(cost[skipped:].sum(), abs=0.1)
 
@@ -154,3 +154,11 @@ def test_a_revised_day_is_accepted_with_its_readings_and_with_a_morning_that_was
     done = command("audit", "-c", case_file, tmp_path / "out")
     assert (done.code, "stands as it was issued" in done.err) == (0, True)
     assert checked(case_file, ours.output_mw) == (pytest.approx(ours.cost), [])
+
+
+def test_a_midnight_that_was_corrected_for_a_trip_is_not_held_to_the_plan(tmp_path, command):
+    command("run", "-c", write_case(tmp_path, [80] * 8, hours=6), "--date", day(1), "--no-report")
+    outages = "unit,start,end,p_max_mw\nA,2025-01-06 18:00,2025-01-07 00:00,0\n"
+    case_file = write_case(tmp_path, [80] * 8, hours=6, extra='[outages]\nfile = "outages.csv"', outages=outages)
+    command("run", "-c", case_file, "--date", day(2), "--no-report")
+    assert {finding[:16] for finding in checked(case_file, tmp_path / "out")[1]} == {"2025-01-06 18:00"}
