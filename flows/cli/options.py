@@ -9,6 +9,8 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter, Token
 
+from ed_engine.model import InputError
+
 DONE, FAILED, BAD_INPUT, UNBALANCED = 0, 1, 2, 3
 CASE_HERE = Path("case.toml")
 
@@ -26,8 +28,13 @@ def _day(_: Any, tokens: Sequence[Token]) -> date:
     raise ValueError(f"{month_name[month]} {year} has days 1 to {monthrange(year, month)[1]}.")
 
 
+def _not_a_day(_: Any, path: Path) -> None:
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", str(path)) and not path.exists():
+        raise InputError(f"{path} is a day, not a case file. Put it after its option, such as --date or --start.")
+
+
 Day = Annotated[date | None, Parameter(converter=_day)]
-CaseFile = Annotated[Path, Parameter(name=("--case", "-c"), help="The case file, or its folder.")]
+CaseFile = Annotated[Path, Parameter(name=("--case", "-c"), validator=_not_a_day, help="The case file, or its folder.")]
 FirstDay = Annotated[Day, Parameter(help="The first day, as YYYY-MM-DD.")]
 LastDay = Annotated[Day, Parameter(help="The last day, included.")]
 StoreFolder = Annotated[Path | None, Parameter(help="The store. By default out/ beside the case file.")]

@@ -3,19 +3,18 @@
 import atexit
 import gc
 import os
-import re
 import signal
 import sys
 import threading
 from collections.abc import Sequence
-from pathlib import Path
 from types import FrameType
 
 from cyclopts import CycloptsError
 
 from ed_engine.model import DispatchError, InputError
 from flows.cli import terminal
-from flows.cli.commands import COMMANDS, app_for
+from flows.cli.arguments import as_meant, mistake_in
+from flows.cli.commands import app_for
 from flows.cli.options import BAD_INPUT, FAILED
 
 _INTERRUPTED = 130
@@ -24,7 +23,7 @@ _EXIT_S = 10
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """With no arguments it is the program, and takes them from the command line."""
-    code = _call([_with_home(argument) for argument in (sys.argv[1:] if arguments is None else arguments)])
+    code = _call(as_meant(sys.argv[1:] if arguments is None else arguments))
     if arguments is None and "prefect" in sys.modules:
         # At exit Prefect sends what it has queued, and tries for minutes if its API has gone.
         deadline = threading.Timer(_EXIT_S, os._exit, [code])
@@ -42,8 +41,7 @@ def _call(arguments: Sequence[str]) -> int:
     try:
         return app_for(arguments)(arguments, exit_on_error=False, print_error=False) or 0
     except CycloptsError as error:
-        called = [name for name in arguments[:1] if name in COMMANDS]
-        terminal.fail(f"{error} See: {' '.join(['ed-engine', *called, '--help'])}")
+        terminal.fail(mistake_in(arguments, error))
         return BAD_INPUT
     except InputError as error:
         for problem in error.problems:
@@ -58,11 +56,6 @@ def _call(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         terminal.say("Stopped. What was published is whole; run the command again to go on.")
         return _INTERRUPTED
-
-
-def _with_home(argument: str) -> str:
-    """Windows' shells leave ~ as it is, and so do the others after an equals sign."""
-    return re.sub(r"^(--[\w-]+=|)~(?=[/\\]|$)", lambda match: f"{match[1]}{Path.home()}", argument)
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:

@@ -32,19 +32,23 @@ def settings_for(home: Path) -> dict[str, str]:
 
 
 def adopt_history(home: Path) -> None:
-    """Version 0.1 kept its runs and blocks in the user's database, and its log beside it. Start from a copy of that."""
+    """An earlier ed-engine may have kept its runs and blocks in the user's database. Start from a copy of that."""
     url = get_current_settings().server.database.connection_url
     _, is_sqlite, file = (url.get_secret_value() if url else "").partition("sqlite+aiosqlite:///")
     earlier = Path(file).absolute()
-    if (home / _DATABASE).exists() or not (is_sqlite and earlier.is_file() and (home.parent / LOG_FILE).exists()):
+    if (home / _DATABASE).exists() or not (is_sqlite and earlier.is_file()):
         return
     draft = home / f"{_DATABASE}.copy"
     draft.unlink(missing_ok=True)
-    # SQLite's backup includes what is still in the write-ahead log, which a copy of the file would lose.
-    with (
-        closing(sqlite3.connect(f"{earlier.as_uri()}?mode=ro", uri=True)) as source,
-        closing(sqlite3.connect(draft)) as copy,
-    ):
-        source.backup(copy)
+    try:
+        with closing(sqlite3.connect(f"{earlier.as_uri()}?mode=ro", uri=True)) as source:
+            has_our_log = (home.parent / LOG_FILE).exists()
+            if not (has_our_log or source.execute("select 1 from flow where name = 'day-ahead'").fetchone()):
+                return
+            with closing(sqlite3.connect(draft)) as copy:
+                source.backup(copy)  # with what is still in the write-ahead log, which a copy of the file would lose
+    except sqlite3.Error as error:
+        log.warning(f"Prefect's history in {earlier} cannot be read ({error}), so a new one begins in {home}.")
+        return
     draft.replace(home / _DATABASE)
     log.info(f"Copied Prefect's history from {earlier} to {home}, where it is kept from now on.")

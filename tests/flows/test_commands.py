@@ -60,6 +60,11 @@ def test_a_shortfall_is_published_with_its_cause_and_exit_code_3(tmp_path, comma
         (["backfill", "--start", day(1)], "--end"),
         (["backfill", "--start", day(1), "--end", day(1), "--workers", 0], "--workers is 0"),
         (["backfill", "--start", day(1), "--end", day(1), "--workers", 2, "--dask", "tcp://127.0.0.1:1"], "Give one"),
+        (["run", "--date", "2025-02-30"], "February 2025 has days 1 to 28"),
+        (["run", "2025-01-06"], 'no place for "2025-01-06"'),
+        (["redispatch"], "needs --at with a value."),
+        (["redispatch", "--at", "2025-01-06", "8:00"], "2025-01-06 was never issued"),
+        (["backfill", "--start", day(1), "--end", day(1), "--workers", "two"], "Give a whole number"),
         (["run", "--dtae", day(1)], "--dtae"),
     ],
 )
@@ -74,6 +79,19 @@ def test_a_mistake_exits_2_and_writes_nothing(tmp_path, command, arguments, word
 def test_the_method_can_be_chosen_for_one_command(tmp_path, command, days):
     assert command(*days, "-c", write_case(tmp_path), "--method", "lcp").code == 0
     assert Store(tmp_path / "out").read(day(1)).record.method == "lcp"
+
+
+def test_the_case_is_named_with_or_without_c_or_is_the_one_here(tmp_path, command, monkeypatch):
+    case_file = write_case(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    results = [command("check", *named) for named in ([], [case_file], [tmp_path], ["-c", case_file])]
+    assert set(results) == {results[0]._replace(code=0)}
+    assert "is a day, not a case file" in command("run", "2025-01-06").err
+
+
+def test_help_groups_the_commands_by_who_uses_them(command):
+    said = command("help").out
+    assert said.index("In the control room") < said.index("redispatch") < said.index("For planners")
 
 
 def test_check_shows_how_the_files_were_read(example, command):

@@ -216,7 +216,7 @@ def test_the_server_answers_only_its_own_pages(served):
 def test_history_in_the_users_database_is_copied_and_the_database_left_alone(served, installed, tmp_path):
     from prefect.settings import temporary_settings
 
-    from flows.server.home import LOG_FILE, adopt_history, own_home
+    from flows.server.home import adopt_history, own_home
 
     live = Path(installed["env"]["PREFECT_HOME"]) / "ed-engine" / "prefect.db"
     users = tmp_path / "prefect.db"
@@ -224,9 +224,6 @@ def test_history_in_the_users_database_is_copied_and_the_database_left_alone(ser
         source.backup(copy)
     before = users.read_bytes()
     with temporary_settings({"home": tmp_path, "server.database.connection_url": f"sqlite+aiosqlite:///{users}"}):
-        adopt_history(own_home())
-        assert list(own_home().iterdir()) == []  # we never ran there, so the history is not ours to take
-        (tmp_path / LOG_FILE).touch()
         adopt_history(own_home())
     with closing(sqlite3.connect(tmp_path / "ed-engine" / "prefect.db")) as adopted:
         assert ("control-room",) in adopted.execute("select name from block_document").fetchall()
