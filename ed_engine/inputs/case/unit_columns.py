@@ -44,7 +44,7 @@ def _doubt_ramp(table: Table, name: str) -> Doubt | None:
         return Doubt("DR may be a flag for demand response, or the limit on ramping down", False)
     if _looks_like_shares(table, name):
         return Doubt("no value is above 1, so these may be shares of p_max_mw, and not MW an hour", f"{name} (share/h)")
-    if not table.units[name] and len(values) and np.median(sizes_mw / values) > _SLOWEST_CLIMB_H:
+    if not table.units[name] and len(values) and (values < sizes_mw / _SLOWEST_CLIMB_H).mean() > 0.5:
         return Doubt("at so many MW an hour, most units would need days to reach full output. It may be per minute")
     if len(table) > 1 and (table.numbers(name) == 0).all():
         return Doubt("a ramp of 0 holds every unit where it is. For no limit, leave it blank")

@@ -181,6 +181,7 @@ def test_outages_as_planners_state_them(tmp_path, outages, more, alder_mw):
         ["Unit,Pmax,Start,End", "Alder,200,2025-01-06 00:00,2025-01-07 00:00"],
         ["Unit,Start date,Start time,End date,End time", "Alder,2025-01-05,22:00,2025-01-06,06:00"],
         ["Unit,Start,Duration", "Alder,2025-01-06,12"],
+        ["Station,Unit,Start,End", "Alder,1,2025-01-06,2025-01-07"],
         ["Unit,Pmax (MW),Start,End", "Alder,200,2025-01-06,2025-01-07"],
         ["Unit,Start,End,Unavailable (%)", "Alder,2025-01-06,2025-01-07,100"],
     ],

@@ -98,6 +98,13 @@ def test_rows_are_numbered_as_an_editor_shows_them(tmp_path):
     assert "6, 9, 11" in " ".join(found.understood)
 
 
+def test_a_name_that_looks_like_a_unit_does_not_make_a_row_of_units(tmp_path):
+    options = TableOptions(columns={"Node": "unit", "Zone": False})
+    found = read_table(write(tmp_path, ["Node,Zone", "N,Coast", "S,Hill"]), (NAME,), options)
+    assert found.texts("unit") == ("N", "S")
+    assert len(table(tmp_path, ["S/N,unit,Pmax", "S/N,unit,Pmax", "1,A,5"])) == 1
+
+
 def test_remarks_are_passed_over(tmp_path):
     assert table(tmp_path, ["unit,p_max_mw,Remarks", "A,1,due for overhaul"]).present == ("unit", "p_max_mw")
 

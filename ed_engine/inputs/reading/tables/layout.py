@@ -74,8 +74,8 @@ def find_records(headings: Headings, spellings: Spellings, remarks: Remarks) -> 
         is_in_doubt,
         lambda at: f'{body.columns[0].quoted(at)} may be a name or a comment. Remove the "#", or put a space after it.',
     )
-    if len(body) and _is_unit_row(first := body.rows(np.arange(1))[0], headings, spellings):
-        units, is_record[0] = tuple(map(unit_in_cell, first)), False
+    if is_record[:1].any() and _is_unit_row(opening := body.rows(np.arange(min(len(body), 2))), headings, spellings):
+        units, is_record[0] = tuple(map(unit_in_cell, opening[0])), False
     for at in np.flatnonzero(is_record)[::-1][:_FOOT_ROWS]:
         row = tuple(cells[at] for cells in body.columns)
         if not _is_footer(row, follows_gap=at > 0 and body.origins.row[at] - body.origins.row[at - 1] > 1):
@@ -124,9 +124,14 @@ def _is_remark(row: Row) -> bool:
     return all(re.fullmatch(r"[-=:_ ]*", cell) for cell in row)
 
 
-def _is_unit_row(row: Row, headings: Headings, spellings: Spellings) -> bool:
-    matches = (spellings.match(heading) for heading in headings.texts)
-    cells = (cell for cell, match in zip(row, matches, strict=True) if not match or match[0].is_numeric)
+def _is_unit_row(opening: list[Row], headings: Headings, spellings: Spellings) -> bool:
+    """Whether the first of these rows gives the units of columns of numbers."""
+    row, matches = opening[0], map(spellings.match, headings.texts)
+    cells = (
+        cell
+        for cell, below, match in zip(row, opening[-1], matches, strict=True)
+        if (match[0].is_numeric if match else looks_like_number(below))
+    )
     if any(looks_like_number(cell) or re.search(r"\d[-/.:]\d", cell) for cell in row):
         return False
     return any(parse_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell) for cell in cells)

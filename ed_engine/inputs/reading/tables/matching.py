@@ -71,7 +71,9 @@ def _those_with_names(rivals: list[Match], known: Collection[str]) -> list[Match
         return rivals
     is_known = [[tidy_name(text) in known for text in match.field.cells.distinct()[0]] for match in rivals]
     wholly, partly = ([m for m, each in zip(rivals, is_known, strict=True) if test(each)] for test in (all, any))
-    return (wholly[:1] or partly * (len(partly) == 1)) if known else []
+    chosen = (wholly[:1] or partly * (len(partly) == 1)) if known else []
+    # A row that names a station and a unit may be about only a part of what the case calls by the station's name.
+    return [match for match in chosen if key(match.heading) not in ("station", "plant")]
 
 
 def _as_set(field: Field, frame: Frame, spellings: Spellings, remarks: Remarks) -> Match:
