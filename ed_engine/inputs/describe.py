@@ -54,7 +54,7 @@ def overview(case: Case, span: Span) -> dict[str, list[str]]:
         "losses": settings.losses.model if settings.losses else "none",
         "method": f"{method}, to a gap of {solver.gap:g} within "
         f"{format_duration(solver.time_limit_s)}; lookahead {format_duration(settings.dispatch.lookahead)}",
-        "lost load": _lost_load(case, problem),
+        "lost load": _lost_load(case, problem, len(horizon)),
     }
     rules = {key: said for key, part in case.sources.parts.items() if (said := part.overview(problem))}
     return {topic: [sentence] for topic, sentence in basics.items()} | rules
@@ -76,14 +76,14 @@ def _plants(case: Case, problem: Problem) -> str:
     return "; ".join(said)
 
 
-def _lost_load(case: Case, problem: Problem) -> str:
-    dispatch, whole = case.settings.dispatch, problem.lost_load_cost
+def _lost_load(case: Case, problem: Problem, interval_count: int) -> str:
+    dispatch = case.settings.dispatch
     surplus = f"; surplus costs {problem.surplus_cost:,.15g}" if problem.surplus_cost else ""
     if dispatch.lost_load_cost:
-        return f"{whole:,.15g} per MWh{surplus}"
-    of_a_day = math.ceil((DAY_S + dispatch.lookahead) / case.interval_s)
-    daily = default_lost_load_cost(
-        problem.fleet, problem.commitment, of_a_day, case.interval_s / HOUR_S, problem.prices
+        return f"{dispatch.lost_load_cost:,.15g} per MWh{surplus}"
+    daily, whole = (
+        default_lost_load_cost(problem.fleet, problem.commitment, count, case.interval_s / HOUR_S, problem.prices)
+        for count in (math.ceil((DAY_S + dispatch.lookahead) / case.interval_s), interval_count)
     )
     at_once = f"; {whole:,.15g} if all is solved at once" if whole != daily else ""
     return f"{daily:,.15g} per MWh, from the fleet's costs{at_once}{surplus}"

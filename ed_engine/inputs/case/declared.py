@@ -14,10 +14,6 @@ from ed_engine.inputs.reading.times.zones import clock_of
 from ed_engine.model import Floats, Horizon, InputError, Ints
 from ed_engine.model.horizon import midnight_s
 
-# A backfill checks its days before it solves them, and should not read them twice. Memory stays bounded all the same.
-_MOST_CELLS_KEPT = 1_000_000
-_FEWEST_DAYS_KEPT = 20  # a day, the longest lookahead, and one that stands in
-
 
 class Laid(NamedTuple):
     """[interval, unit]."""
@@ -46,19 +42,12 @@ class DeclaredDays:
         )
         self._is_minimum = is_minimum
         self._may_run_empty = files.plants.may_run_empty
-        self._recent: dict[date, Declarations | None] = {}
-        self._cells_kept = 0
 
     def of_day(self, day: date) -> Declarations | None:
-        if day not in self._recent:
-            declared = self.files.of_day(day)
-            if declared and self._is_minimum:
-                self._refuse_empty_promises(declared)
-            self._recent[day] = declared
-            self._cells_kept += _cells(declared)
-            while self._cells_kept > _MOST_CELLS_KEPT and len(self._recent) > _FEWEST_DAYS_KEPT:
-                self._cells_kept -= _cells(self._recent.pop(next(iter(self._recent))))
-        return self._recent[day]
+        declared = self.files.of_day(day)
+        if declared and self._is_minimum:
+            self._refuse_empty_promises(declared)
+        return declared
 
     def _refuse_empty_promises(self, declared: Declarations) -> None:
         for name, least_mw in zip(declared.names, declared.mw.T, strict=True):
@@ -89,10 +78,6 @@ class DeclaredDays:
             at = slice(intervals[0] + first[row], intervals[0] + stop[row]), units
             laid.mw[at] = tightest_mw = tighter(laid.mw[at], mw[row])
             laid.cause[at] = np.where(tightest_mw == mw[row], laid.numbered(cause[row]), laid.cause[at])
-
-
-def _cells(declared: Declarations | None) -> int:
-    return declared.mw.size if declared else 1
 
 
 def _on_the_clock(at_s: Ints, day: date, timezone: str) -> Ints:

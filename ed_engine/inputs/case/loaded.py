@@ -25,7 +25,7 @@ from ed_engine.model.horizon import DAY_S
 __all__ = ["Case", "Span", "as_day", "check_days", "load_case"]
 
 MOST_UNIT_INTERVALS = 20_000_000
-_UNIT_INTERVALS_CHECKED_AT_ONCE = 1_000_000
+_UNIT_INTERVALS_CHECKED_AT_ONCE = 250_000
 
 
 class Span(NamedTuple):

@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from ed_engine.inputs.reading.declarations.files import DeclarationFiles
 from ed_engine.model import NotArrivedError
 from tests.case_files import day
 from tests.inputs.case.building import case_of, notes_of, refusal_of
@@ -63,19 +62,6 @@ def test_caps_are_known_without_demand_and_pass_over_what_is_missing(tmp_path):
         horizon
     )
     np.testing.assert_equal(caps_mw, {"A": [70, 60, 10, 70, 70, 70]})
-
-
-@pytest.mark.parametrize(("most_cells", "readings"), [(1000, 30), (0, 90)])
-def test_checked_days_are_not_read_again_while_they_fit_in_memory(tmp_path, monkeypatch, most_cells, readings):
-    days_read, of_day = [], DeclarationFiles.of_day
-    monkeypatch.setattr(DeclarationFiles, "of_day", lambda files, day: days_read.append(day) or of_day(files, day))
-    monkeypatch.setattr("ed_engine.inputs.case.declared._MOST_CELLS_KEPT", most_cells)
-    declared = "start,A\n" + "".join(f"{day(number)} 00:00,90\n" for number in range(1, 31))
-    case = case_of(tmp_path, DECLARED, demand_mw=[80] * 90, declared=declared)
-    case.check_inputs()
-    for number in range(1, 31):
-        case.problem(day(number))
-    assert len(days_read) == readings
 
 
 def test_an_unknown_unit_is_refused(tmp_path):
