@@ -9,7 +9,7 @@ import numpy as np
 from ed_engine.inputs.case.unit_columns import UNIT
 from ed_engine.inputs.problems import Problems, did_you_mean
 from ed_engine.inputs.reading import Column, read_table
-from ed_engine.model import InputError, Problem, State
+from ed_engine.model import Flags, Fleet, Floats, InputError, Problem, State
 from ed_engine.pipeline.job import Job
 from ed_engine.pipeline.levels import level_range_mwh
 from ed_engine.pipeline.states import remembered
@@ -66,16 +66,13 @@ def metered(job: Job, readings: Readings | None) -> Job:
     """The job's own start stands for whatever has no reading."""
     if readings is None:
         return job
-    problem, names = job.problem, job.problem.fleet.names
-    planned, fleet = problem.start, problem.fleet
+    problem = job.problem
+    planned = problem.start
+    fleet = problem.fleet
+    names = fleet.names
     read_mw = np.array([readings.output_mw.get(name, np.nan) for name in names])
-    is_read, is_idle = ~np.isnan(read_mw), read_mw <= np.minimum(_IDLE * fleet.p_max_mw, fleet.p_min_mw / 2)
-    # A unit that can run at zero may be on or off there, so the plan says which.
-    at_zero = np.abs(read_mw) <= _IDLE * fleet.p_max_mw
-    by_meter = np.where(
-        fleet.p_min_mw > 0, ~is_idle, planned.online | (~at_zero & ((read_mw > 0) | (fleet.p_min_mw < 0)))
-    )
-    online = np.where(is_read, by_meter, planned.online)
+    is_read = ~np.isnan(read_mw)
+    online = np.where(is_read, _is_on(fleet, read_mw, planned.online), planned.online)
     within_mw = read_mw.clip(np.minimum(fleet.p_min_mw, 0.0), _rating_mw(problem)) * online
     said = _clipped(names, "MW", np.where(online, read_mw, np.nan), within_mw)
     if (stored_mwh := planned.stored_mwh) is not None:
@@ -93,7 +90,14 @@ def metered(job: Job, readings: Readings | None) -> Job:
     )
 
 
-def _rating_mw(problem: Problem) -> np.ndarray:
+def _is_on(fleet: Fleet, read_mw: Floats, as_planned: Flags) -> Flags:
+    """A unit that can run at zero may be on or off there, so the plan says which."""
+    idle_mw = _IDLE * fleet.p_max_mw
+    is_moving = np.where(fleet.p_min_mw < 0, np.abs(read_mw), read_mw) > idle_mw
+    return np.where(fleet.p_min_mw > 0, read_mw > np.minimum(idle_mw, fleet.p_min_mw / 2), as_planned | is_moving)
+
+
+def _rating_mw(problem: Problem) -> Floats:
     """A renewable has none but the weather, which a meter knows better."""
     return np.where(problem.fleet.is_kind("renewable"), np.inf, problem.fleet.p_max_mw)
 
@@ -102,14 +106,13 @@ def _fault(column: str, value: float, least: float, most: float) -> str | None:
     if np.isnan(most):
         return f"it has a {column}, but is not a store. Leave that cell blank." if value else None
     floor = min(least, 0.0)
-    if not (
-        np.isfinite(value) and floor - METER_ERROR * (most - floor) <= value <= most + METER_ERROR * (most - floor)
-    ):
+    error = METER_ERROR * (most - floor)
+    if not (np.isfinite(value) and floor - error <= value <= most + error):
         return f"{column} is {value:,.6g}, far outside its range of {least:,.6g} to {most:,.6g}. Check the reading."
     return None
 
 
-def _clipped(names: tuple[str, ...], unit_name: str, read: np.ndarray, taken: np.ndarray) -> list[str]:
+def _clipped(names: tuple[str, ...], unit_name: str, read: Floats, taken: Floats) -> list[str]:
     return [
         f"{names[unit]} is metered at {read[unit]:,.6g} {unit_name}, outside its range, "
         f"and starts from {taken[unit] + 0.0:,.6g} {unit_name}."

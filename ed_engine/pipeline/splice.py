@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
+from ed_engine.model import Ints
 from ed_engine.model.horizon import HOUR_S
 from ed_engine.pipeline.job import Revised
 from ed_engine.store import TABLES, RunRecord
@@ -68,5 +69,5 @@ def _absent(times: pa.Table, plants: pa.Table) -> pa.Table:
     return pa.Table.from_arrays(columns, schema=plants.schema)
 
 
-def _start_s(table: pa.Table) -> np.ndarray:
+def _start_s(table: pa.Table) -> Ints:
     return np.asarray(table["start"].cast(pa.int64()).to_numpy() // 1_000_000)

@@ -154,3 +154,12 @@ def test_a_time_that_the_clock_does_not_settle_is_refused(at, words):
 @pytest.mark.parametrize("at", ["9:00", "2025-01-06T09:00:00", "2025-01-06 08:00Z"])
 def test_a_time_is_read_on_the_cases_clock(at):
     assert moment_of(at, "Africa/Lagos", day(1)).isoformat() == "2025-01-06T09:00:00+01:00"
+
+
+def test_a_station_is_told_which_of_its_units_move_each_way(tmp_path):
+    units = "unit,p_max_mw,cost_linear,station\nAsh,100,10,Harbour\nBirch,200,30,Harbour\n"
+    case_file = issued(tmp_path, [150] * 4, "", units)
+    add_outage(case_file, "Ash,2025-01-06 18:00,2025-01-07 00:00,40")
+    assert [str(change) for change in again(case_file, "12:00").changes] == [
+        "Harbour: 1,800.0 MWh in place of 1,800.0, Ash down by as much as 60.0 MW, Birch up by as much as 60.0 MW."
+    ]
