@@ -71,11 +71,10 @@ class Shortage(Rule):
             of_buses_mw = self.buses.unserved_mw @ (grid.bus_area[:, None] == np.arange(len(areas.names)))
             checks = [(np.abs(unserved_mw - of_buses_mw), "its unserved power is {:.6g} MW off that of its buses")]
         else:
+            # Where no area asks for anything, what goes unserved is loss, and is nobody's.
+            total_mw = self.solution.unserved_mw * (areas.demand_mw > 0).any(axis=1)
             checks = [
-                (
-                    np.abs(unserved_mw.sum(axis=1) - self.solution.unserved_mw),
-                    "the areas' shortfalls are {:.6g} MW off",
-                ),
+                (np.abs(unserved_mw.sum(axis=1) - total_mw), "the areas' shortfalls are {:.6g} MW off the total"),
                 (-unserved_mw, "gets {:.6g} MW more than it asks for"),
                 (_above_share_mw(areas, unserved_mw), "gets {:.6g} MW more than its share"),
             ]

@@ -5,9 +5,9 @@ import pytest
 
 from ed_engine import solve
 from ed_engine.audit.outside import audit_outputs
-from ed_engine.model import HeldReserve, ReserveProduct
+from ed_engine.model import HeldReserve, ReserveMultipliers, ReserveProduct
 from ed_engine.solvers.result import build_solution
-from tests.audit.forgeries import broken, says
+from tests.audit.forgeries import broken, changed, moved, says
 from tests.audit.stores import with_battery
 from tests.builders import make_fleet, make_problem, spinning_reserve, water_budget
 
@@ -108,3 +108,18 @@ def test_outputs_alone_show_whether_all_products_could_be_held_together(products
     problem = make_problem(FLEET, [120, 120], reserves=tuple(products))
     _, findings = audit_outputs(problem, np.array([[a_mw, 120.0 - a_mw]] * 2), np.zeros(2), None)
     assert [finding.what for finding in findings] == [words] * 2 * bool(words)
+
+
+def test_a_full_reservoir_needs_no_room_for_downward_reserve():
+    down = product("down", 30, 0.25, "down", (False, False, True), 1)
+    problem = with_battery([50], energy_mwh=30, initial_mwh=30, inflow_mw=60, reserves=(down,))
+    no_pump = replace(problem.fleet, p_min_mw=np.zeros(3))
+    problem = replace(problem, fleet=no_pump, lower_mw=np.zeros((1, 3)))
+    solution = solve(problem)
+    assert solution.reserves[0].short_mw == pytest.approx(0)
+    nothing = np.zeros((1, 3))
+    on_room = ReserveMultipliers(
+        *[nothing] * 3, nothing[None], nothing, np.zeros((2, 1, 3)), np.full((2, 1, 3), [[[100.0]], [[0]]])
+    )
+    forged = changed(moved(solution, "reserves.0.price", 80), "multipliers.reserves", lambda _: on_room)
+    assert broken(problem, forged) == []

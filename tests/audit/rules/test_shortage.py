@@ -5,7 +5,7 @@ import pytest
 
 from ed_engine import audit, solve
 from ed_engine.audit.explain import explain
-from ed_engine.model import Areas, FixedHydro
+from ed_engine.model import Areas, FixedHydro, Losses
 from tests.audit.forgeries import broken, moved, says
 from tests.builders import make_fleet, make_problem
 
@@ -64,3 +64,9 @@ def test_served_power_is_divided_by_the_shares(shares, unserved_mw, rules):
     areas = Areas(("Coast", "Plain", "Hill"), np.array([[100.0, 60, 10]]), shares and np.array(shares, float))
     problem = make_problem(make_fleet([120], cost_linear=10), [170], areas=areas)
     assert broken(problem, replace(solve(problem), area_unserved_mw=np.array([unserved_mw], float))) == rules
+
+
+def test_a_loss_that_goes_unserved_with_no_demand_is_no_areas():
+    areas = Areas(("Coast", "Plain"), np.zeros((1, 2)))
+    problem = make_problem(make_fleet([5], cost_linear=10), [0], areas=areas, losses=Losses(np.array([20.0])))
+    assert broken(problem, solve(problem)) == []

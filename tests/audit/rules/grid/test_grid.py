@@ -124,3 +124,16 @@ def test_the_links_are_given_whatever_flows_fit_the_outputs(overload_cost, east_
 
     assert outside(problem(east_mw), 100 + east_mw, 0) == []
     assert outside(problem(east_mw + 1), 101 + east_mw, 0) != []
+
+
+def test_outage_duals_count_for_no_more_than_the_price_of_an_overload():
+    problem = triangle(120, overload_cost=2.0)
+    tenfold = changed(solve(problem), "grid.outage_duals.dual", lambda dual: 10 * dual)
+    tenfold = changed(tenfold, "grid.lmp", lambda lmp: 10 + 10 * (lmp - 10))
+    assert audit(problem, tenfold).lower_bound < 1560
+
+
+def test_nodal_prices_below_the_price_of_a_surplus_are_charged_for():
+    fleet = make_fleet([100], p_min_mw=100, cost_linear=10)
+    problem = on_grid(fleet, [0], [0, 60], make_lines([(0, 1, 0.1, INF)]), surplus_cost=5.0)
+    assert audit(problem, moved(solve(problem), "grid.lmp", -1)).lower_bound == pytest.approx(1000 + 40 * 6 - 100)
