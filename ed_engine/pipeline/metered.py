@@ -19,7 +19,8 @@ METER_ERROR = 0.1  # of a unit's size. A reading further out of its range is a s
 _IDLE = 0.01  # of its size. A meter on a unit that is off seldom shows exactly zero
 
 _COLUMNS = (
-    UNIT,
+    replace(UNIT, spellings=tuple(each for each in UNIT.spellings if each != "station"), stand_ins=("station",)),
+    Column("station", "text"),
     Column(
         "output_mw", spellings=("output", "mw", "metered", "metered mw", "reading", "actual", "generation", "power")
     ),

@@ -1,6 +1,7 @@
 """The time that a redispatch starts from, as an operator types it."""
 
 import re
+from contextlib import suppress
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
@@ -22,12 +23,15 @@ def moment_of(at: str | datetime, timezone: str, day: date | None = None) -> dat
 
 
 def _parsed(text: str, day: date) -> datetime:
-    try:
-        if typed := _TYPED.fullmatch(text):
-            clock = typed[2] if typed[2][1] != ":" else f"0{typed[2]}"
-            return datetime.fromisoformat(f"{typed[1] or day} {clock}")
-    except ValueError:
-        pass
+    if typed := _TYPED.fullmatch(text):
+        try:
+            day = date.fromisoformat(typed[1]) if typed[1] else day
+        except ValueError:
+            raise InputError(
+                f'--at is "{text}", but the calendar has no {typed[1]}. Check the day and the month.'
+            ) from None
+        with suppress(ValueError):
+            return datetime.fromisoformat(f"{day} {'0' * (typed[2][1] == ':')}{typed[2]}")
     raise InputError(f'--at is "{text}", which is not a time. Write it as "{day} 14:00", or as 14:00 for {day}.')
 
 

@@ -41,7 +41,7 @@ class Plan:
         """Up to the interval `stop`. `names` are what the run calls the problem's units."""
         record, schedule, count = run.record, run.schedule, run.record.intervals_published
         stop = count if stop is None else stop
-        restarts = {0: record.starting_state} | {each.interval: each.starting_state for each in record.redispatches}
+        restarts = record.restarts
         first = max(interval for interval in restarts if interval <= stop)
         column = cache(lambda name: by_unit(schedule, name, names, count)[first:stop])
         start = restarts[first].for_units(names, problem.start)

@@ -76,7 +76,7 @@ def redispatch(
         notes.append(
             f"{day + ONE_DAY} was planned from the earlier end of this day. Run it again to start from the new one."
         )
-    changes = station_changes(plan, run, int(horizon.start_s[count]))
+    changes = station_changes(plan, run, count)
     result = DayResult(case, store, day, run, False, troubles=writer.troubles, changes=changes, notes=tuple(notes))
     return result.with_report(steps) if report else result
 

@@ -1,10 +1,12 @@
 """What a redispatch asks each station to do differently."""
 
-from collections import Counter
 from dataclasses import dataclass
 
+import numpy as np
+
+from ed_engine.model import Ints
 from ed_engine.store import Run
-from ed_engine.store.instructions import SetPoint, set_points
+from ed_engine.store.set_points import ACTIONS, START, STOP, SetPoints
 
 _NOTICEABLE_MW = 0.05  # less would be printed as no move at all
 _MOVES_NAMED = 6
@@ -33,46 +35,40 @@ class StationChange:
         ]
         actions = {"Start": self.starts, "Stop": self.stops, "Cancelled:": self.cancelled}
         said = [f"{verb} {', '.join(which)}." for verb, which in actions.items() if which]
-        energy = f"{self.after_mwh:,.1f} MWh in place of {self.before_mwh:,.1f}"
+        energy = f"{self.after_mwh:z,.1f} MWh in place of {self.before_mwh:z,.1f}"
         return " ".join([f"{self.station}: {', '.join([energy, *moves])}.", *said])
 
 
-def station_changes(before: Run, after: Run, from_s: int) -> tuple[StationChange, ...]:
-    """Only the stations that have something new to do."""
-    earlier = {(point.unit, point.start.timestamp()): point for own in set_points(before).values() for point in own}
-    changes = []
-    for station, points in set_points(after).items():
-        now = [point for point in points if point.start.timestamp() >= from_s]
-        then = [earlier.get((point.unit, point.start.timestamp()), point._replace(output_mw=0.0)) for point in now]
-        moves_mw = _moves_mw(then, now)
-        added, dropped = _actions(now) - _actions(then), _actions(then) - _actions(now)
-        if moves_mw or added or dropped:
-            changes.append(
-                StationChange(
-                    station,
-                    before_mwh=_energy_mwh(then),
-                    after_mwh=_energy_mwh(now),
-                    moves_mw=moves_mw,
-                    starts=tuple(what for action, what in added if action == "start"),
-                    stops=tuple(what for action, what in added if action == "stop"),
-                    cancelled=tuple(f"the {action} of {what}" for action, what in dropped),
-                )
-            )
-    return tuple(changes)
+def station_changes(before: Run, after: Run, first: int) -> tuple[StationChange, ...]:
+    """From the interval `first` on, and only for the stations that have something new to do."""
+    then, now = SetPoints.of(before), SetPoints.of(after)
+    # A unit that is new to the plan had no output and no action: the column of zeros at the end.
+    place_of = {name: place for place, name in enumerate(then.units)}
+    places = [place_of.get(name, -1) for name in now.units]
+    then_mw, then_action = (np.pad(own, ((0, 0), (0, 1)))[first:, places] for own in (then.output_mw, then.action))
+    now_mw, now_action = now.output_mw[first:], now.action[first:]
+    extremes_mw = np.array([(now_mw - then_mw).min(axis=0), (now_mw - then_mw).max(axis=0)])
+    is_move = extremes_mw * [[-1], [1]] >= _NOTICEABLE_MW
+    is_changed = is_move.any(axis=0) | (now_action != then_action).any(axis=0)
 
+    def told(units: list[int], action: int, own: Ints, other: Ints) -> list[str]:
+        only_own = np.argwhere((own[:, units] == action) & (other[:, units] != action))
+        return [f"{now.units[units[at]]} at {now.starts[first + t]:%H:%M}" for t, at in only_own.tolist()]
 
-def _moves_mw(then: list[SetPoint], now: list[SetPoint]) -> tuple[tuple[str, float], ...]:
-    moves = [(new.unit, new.output_mw - old.output_mw) for old, new in zip(then, now, strict=True)]
-    largest: dict[tuple[str, bool], tuple[str, float]] = {}
-    for unit, move_mw in sorted(moves, key=lambda move: -abs(round(move[1], 1))):
-        if abs(move_mw) >= _NOTICEABLE_MW:
-            largest.setdefault((unit, move_mw > 0), (unit, move_mw))
-    return tuple(largest.values())
+    def change_of(station: str, units: list[int]) -> StationChange:
+        moves_mw = [(now.units[unit], float(mw)) for unit in units for mw in extremes_mw[is_move[:, unit], unit]]
+        return StationChange(
+            station,
+            before_mwh=float(now.hours[first:] @ then_mw[:, units].sum(axis=1)),
+            after_mwh=float(now.hours[first:] @ now_mw[:, units].sum(axis=1)),
+            moves_mw=tuple(sorted(moves_mw, key=lambda move: -abs(round(move[1], 1)))),
+            starts=tuple(told(units, START, now_action, then_action)),
+            stops=tuple(told(units, STOP, now_action, then_action)),
+            cancelled=tuple(
+                f"the {ACTIONS[action]} of {what}"
+                for action in (START, STOP)
+                for what in told(units, action, then_action, now_action)
+            ),
+        )
 
-
-def _actions(points: list[SetPoint]) -> Counter[tuple[str, str]]:
-    return Counter((point.action, f"{point.unit} at {point.start:%H:%M}") for point in points if point.action)
-
-
-def _energy_mwh(points: list[SetPoint]) -> float:
-    return sum(point.output_mw * point.hours for point in points)
+    return tuple(change_of(station, units) for station, units in now.units_of.items() if is_changed[units].any())

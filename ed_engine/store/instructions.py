@@ -5,40 +5,28 @@ import hashlib
 import io
 import re
 import unicodedata
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterable
+from itertools import product
 from typing import Any, NamedTuple
 
 from ed_engine.store.run import Run
+from ed_engine.store.set_points import ACTIONS, SetPoints
 
 _HEADINGS = ("start", "hours", "station", "unit", "output_mw", "action", "revision")
 _LONGEST_NAME_BYTES = 100
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\w|lpt\w) *(\..*)?", re.IGNORECASE)
 
 
-class SetPoint(NamedTuple):
-    start: Any  # a datetime in the case's zone
-    hours: float
-    unit: str
-    output_mw: float
-    action: str  # start, stop, or ""
-
-
-def set_points(run: Run) -> dict[str, list[SetPoint]]:
-    """By station, in time order. A unit with no station is its own."""
-    schedule = run.schedule
-    station_of = dict(zip(schedule["unit"].to_pylist(), schedule["station"].to_pylist(), strict=True))
-    by_station = defaultdict(list)
-    for point in _set_points(run):
-        by_station[station_of[point.unit] or point.unit].append(point)
-    return dict(by_station)
-
-
 def instruction_files(run: Run, revision: int) -> dict[str, bytes]:
     """By file name. `revision` counts the times that the day has been issued."""
-    by_station = set_points(run)
-    names = file_names(by_station)
-    return {names[station]: _sheet(station, points, revision) for station, points in by_station.items()}
+    points = SetPoints.of(run)
+    times = [
+        (start.isoformat(" ", "minutes"), f"{hours:g}")
+        for start, hours in zip(points.starts, points.hours, strict=True)
+    ]
+    names = file_names(points.units_of)
+    return {names[station]: _sheet(points, times, station, revision) for station in points.units_of}
 
 
 def file_names(stations: Iterable[str]) -> dict[str, str]:
@@ -53,28 +41,15 @@ def file_names(stations: Iterable[str]) -> dict[str, str]:
     }
 
 
-def _set_points(run: Run) -> Iterator[SetPoint]:
-    record, intervals, schedule = run.record, run.intervals, run.schedule
-    restarts = {0: record.starting_state} | {each.interval: each.starting_state for each in record.redispatches}
-    starts_us = intervals["start"].cast("int64").to_pylist()
-    interval_of = {start_us: interval for interval, start_us in enumerate(starts_us)}
-    starts, off = intervals["start"].to_pylist(), set[str]()
-    columns = [schedule["start"].cast("int64"), *(schedule[name] for name in ("hours", "unit", "output_mw", "online"))]
-    for start_us, hours, unit, output_mw, is_on in zip(*(column.to_pylist() for column in columns), strict=True):
-        if state := restarts.pop(interval := interval_of[start_us], None):
-            off = set(state.off)
-        action = "" if is_on == (unit not in off) else "start" if is_on else "stop"
-        (off.discard if is_on else off.add)(unit)
-        yield SetPoint(starts[interval], hours, unit, output_mw, action)
-
-
-def _sheet(station: str, points: list[SetPoint], revision: int) -> bytes:
+def _sheet(points: SetPoints, times: list[tuple[str, str]], station: str, revision: int) -> bytes:
+    own = points.units_of[station]
+    names = [(_as_text(station), _as_text(points.units[unit])) for unit in own]
+    outputs_mw = (points.output_mw[:, own].round(3) + 0.0).ravel().tolist()
+    cells = zip(product(times, names), outputs_mw, points.action[:, own].ravel().tolist(), strict=True)
     text = io.StringIO()
     rows = csv.writer(text)
     rows.writerow(_HEADINGS)
-    for start, hours, unit, output_mw, action in points:
-        figures = f"{hours:g}", _as_text(station), _as_text(unit), round(output_mw, 3) + 0.0
-        rows.writerow([start.isoformat(" ", "minutes"), *figures, action, revision])
+    rows.writerows((*time, *name, mw, ACTIONS[action], revision) for (time, name), mw, action in cells)
     content = text.getvalue()
     return content.encode("ascii" if content.isascii() else "utf-8-sig")  # Excel needs the mark to read UTF-8
 
@@ -88,3 +63,20 @@ def _plain(name: str) -> str:
     stem = re.sub(r"[^\w .()&,'#+-]", "_", unicodedata.normalize("NFC", name))
     stem = stem.encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore").lstrip(" .+-").rstrip(" .") or "station"
     return f"_{stem}" if _WINDOWS_DEVICE.fullmatch(stem) else stem
+
+
+class SetPoint(NamedTuple):
+    start: Any
+    unit: str
+    output_mw: float
+
+
+def set_points(run: Run) -> dict[str, list[SetPoint]]:
+    """By station, in time order."""
+    points = SetPoints.of(run)
+    return {
+        station: [
+            SetPoint(at, points.units[u], points.output_mw[t, u]) for t, at in enumerate(points.starts) for u in own
+        ]
+        for station, own in points.units_of.items()
+    }

@@ -75,6 +75,11 @@ class RunRecord:
     def is_short(self) -> bool:
         return self.is_unbalanced or self.reserve_short_mwh > 0
 
+    @property
+    def restarts(self) -> dict[int, StoredState]:
+        """The intervals at which the day was planned afresh, and the state that each started from."""
+        return {0: self.starting_state} | {each.interval: each.starting_state for each in self.redispatches}
+
     def to_json(self) -> bytes:
         """One key to a line, closed by a checksum of them all."""
         lines = _lines({"format_version": self.format_version, **vars(self)})

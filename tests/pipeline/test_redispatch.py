@@ -105,10 +105,11 @@ def test_a_unit_that_joins_during_the_day_is_listed_as_off_before(tmp_path):
     revised = again(case_file, "12:00").run
     assert revised.schedule["unit"].to_pylist() == ["Ash", "Birch", "Hired"] * 4
     assert column(revised, "Hired") == pytest.approx([0, 0, 10, 10])
+    assert "stop" not in (Store(tmp_path / "out").instructions(day(1)) / "Hired.csv").read_text()
 
 
 def test_a_redispatch_from_midnight_starts_the_day_from_its_readings(tmp_path):
-    revised = again(issued(tmp_path, extra=""), "00:00", "unit,output_mw\nBirch,100\n").run
+    revised = again(issued(tmp_path, extra=""), "00:00", "Station,Unit,MW\nHill,Birch,100\n").run
     assert column(revised, "Birch") == pytest.approx([40, 50, 50, 50])
     assert revised.record.starting_state.source == "metered"
 
@@ -131,6 +132,7 @@ def test_an_unchanged_redispatch_on_the_day_the_clocks_go_back_changes_nothing(t
         ("2025-01-09 12:00", {}, "2025-01-09 was never issued: it is not in"),
         ("2025-01-07 00:00", {"day": day(1)}, "is outside 2025-01-06"),
         ("2025-01-06 25:00", {}, "is not a time"),
+        ("2025-02-30 12:00", {}, "the calendar has no 2025-02-30"),
         ("2025-01-06", {}, "is not a time"),
         ("2025-01-06 12:00", {"metered": "unit,output_mw\nAhs,5\n"}, "Ahs is not in the fleet"),
     ],
