@@ -41,8 +41,10 @@ def describe_columns(
 
 
 def describe_span(series: Series, is_by_weekday: bool, remarks: Remarks) -> None:
-    first_s, last_s = clock_of(np.array([series.start_s[0], series.end_s[-1]]), series.timezone)
-    until = "on" if series.end_s[-1] == END_OF_TIME_S else f"to {clock_label(last_s)}"
+    is_endless = series.end_s[-1] == END_OF_TIME_S  # two centuries of clock changes are slow to work out
+    edges_s = np.array([series.start_s[0], (series.start_s if is_endless else series.end_s)[-1]])
+    first_s, last_s = clock_of(edges_s, series.timezone)
+    until = "on" if is_endless else f"to {clock_label(last_s)}"
     span = "by weekday" if is_by_weekday else f"from {clock_label(first_s)} {until}"
     remarks.note(f"{counted(len(series.start_s), 'step')} of {duration(series.step_s)}, {span}.")
     if not series.weekly:
@@ -64,7 +66,9 @@ def warn_of_oddities(
         _warn_of_outliers(series, remarks)
     elif quantity is None and remarks.section and len(series.values) >= 12 and not any(series.units):
         _warn_of_shares(series, remarks)
-    if readings.marks_end is None and readings.length_s is None and series.end_s[-1] < END_OF_TIME_S:
+    if series.end_s[-1] == END_OF_TIME_S:
+        return
+    if readings.marks_end is None and readings.length_s is None:
         _warn_of_end_stamps(series, readings, remarks)
     if options.date is None and len(frame.origins.sources) == 1 and not series.weekly:
         _warn_of_other_day(series, frame.origins.sources[0].partition(', sheet "')[0], remarks)

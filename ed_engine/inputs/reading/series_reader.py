@@ -159,9 +159,10 @@ def _with_tags_apart(series: Series, tags: list[str], area_count: int) -> Series
 
 def _with_zeros(series: Series, *, is_open_ended: bool) -> Series:
     """Demand for a day that the file does not reach has not come yet, and is never taken as 0."""
-    days = clock_of(np.array([series.start_s[0], series.end_s[-1] - 1]), series.timezone) // DAY_S
-    first_s, stop_s = first_instant_of((days + np.arange(2)) * DAY_S, series.timezone).tolist()
-    within_s = (-END_OF_TIME_S, END_OF_TIME_S) if is_open_ended else (first_s, stop_s)
+    within_s = (-END_OF_TIME_S, END_OF_TIME_S)
+    if not is_open_ended:
+        days = clock_of(np.array([series.start_s[0], series.end_s[-1] - 1]), series.timezone) // DAY_S
+        within_s = tuple(first_instant_of((days + np.arange(2)) * DAY_S, series.timezone).tolist())
     return replace(series, values=np.nan_to_num(series.values), zero_within_s=within_s)
 
 
