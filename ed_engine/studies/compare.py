@@ -33,7 +33,7 @@ log = logging.getLogger(__name__)
 def compare_methods(case: Case, seeds: int, first: date | None = None, last: date | None = None) -> Comparison:
     """Seeds count up from the case's."""
     if seeds < 1:
-        raise InputError(f"The number of seeds is {seeds}; it must be at least 1.")
+        raise InputError(f"--seeds is {seeds}; it must be at least 1.")
     problem = first_week(case, first, last)
 
     entries, left_out, failures = [], {}, list[str]()

@@ -80,3 +80,8 @@ def test_part_of_a_run_remembers_how_long_each_unit_has_been_off(tmp_path, comma
     command("solve", "-c", case_file, "--out", tmp_path / "result")
     # 24 h of A at 80 MW, and one warm start.
     assert "cost 19,300.00 USD" in command("audit", "-c", case_file, tmp_path / "result", "--start", day(2)).out
+
+
+def test_a_case_file_given_as_the_schedule_is_told_apart(tmp_path, command):
+    case_file = write_case(tmp_path)
+    assert "is a case file, and no schedule" in command("audit", case_file, "-c", case_file).err

@@ -1,7 +1,4 @@
-import signal
-import sys
 from dataclasses import replace
-from itertools import count
 
 import pandas as pd
 import pytest
@@ -142,21 +139,19 @@ def test_the_page_is_drawn_with_users_text_as_text(folder):
         assert (browser.errors, browser.requests) == ([], [])
 
 
-def study_until_step(step, folder):
-    faults.run = lambda *_: studied(folder, folder / "dear.toml", last=1)
-    faults.run_until_step(step, "kill", None, folder / "study", None, None)
+def test_a_study_killed_at_any_step_ends_whole_and_solves_no_day_twice(folder, monkeypatch):
+    monkeypatch.setattr("ed_engine.studies.study.study_page", lambda _: b"a page, which is slow to draw")
+    dear = scenario(folder, "dear", "[changes]\nprice_factor = { gas = 2 }")
+    (folder / "empty").mkdir()
 
+    def study(out):
+        run_study(load_study(folder / "case.toml", [dear], day(1), day(1), out))
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL and fork")
-def test_a_study_that_is_killed_again_and_again_ends_whole_and_solves_no_day_twice(folder):
-    scenario(folder, "dear", "[changes]\nprice_factor = { gas = 2 }")
-    summary = folder / "study" / "summary.parquet"
-    for step in count(3, 12):
-        code = faults.exit_code(study_until_step, step, folder)
-        assert not summary.exists() or pd.read_parquet(summary)["cost"].tolist() == pytest.approx([84_000, 120_000])
-        if code == 0:
-            break
-        assert code == -signal.SIGKILL
-    assert step > 10
-    assert len(list((folder / "study").glob("**/runs/*/*"))) == 2
-    assert "120,000" in summary.with_name("study.html").read_text(encoding="utf-8")
+    def costs(out):
+        return pd.read_parquet(out / "summary.parquet")["cost"].round().tolist()
+
+    for out in faults.killed_at_each_step(folder / "empty", folder, study):
+        assert not (out / "summary.parquet").exists() or costs(out) == [84_000, 120_000]
+        study(out)
+        assert costs(out) == [84_000, 120_000]
+        assert len(list(out.glob("**/runs/*/*"))) == 2

@@ -22,6 +22,10 @@ def check_schedule(
     case: Case, path: Path, first: date | None = None, last: date | None = None, ours: Sequence[Run] = ()
 ) -> list[Checked]:
     """Every stretch that the schedule covers between the two days. `ours` are the runs that it is set against."""
+    if path.suffix.lower() == ".toml":
+        raise InputError(
+            f"{path} is a case file, and no schedule. Name a table of outputs or a store; -c takes the case."
+        )
     if (runs := own_runs(path, first, last)) is not None:
         stretches = list(_check_runs(case, runs, first, last))
     else:

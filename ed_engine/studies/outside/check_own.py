@@ -83,7 +83,7 @@ def _since_last_redispatch(own: OwnRun, problem: Problem, findings: list[Finding
     overtaken = [finding for finding in findings if finding.when in past]
     notes = [
         f"Before the redispatch at {problem.horizon.label(kept)} the schedule stands as it was issued, though the "
-        f"inputs have changed since. By today's: {finding}."
+        f"inputs have changed since. By today's: {finding}"
         for finding in overtaken[:1]
     ]
     return [finding for finding in findings if finding.when not in past], notes
