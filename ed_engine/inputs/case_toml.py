@@ -12,6 +12,7 @@ from ed_engine.model import InputError
 MOST_BYTES = 2**20
 DEEPEST = 8
 
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
 _TEXT_OR_COMMENT = re.compile(
     r'"""(?:[^\\]|\\.)*?(?:"{3,5}|\Z)' r"|'''.*?(?:'{3,5}|\Z)" r'|"(?:[^"\\\n]|\\.)*+"?' r"|'[^'\n]*'?|#[^\n]*",
     re.DOTALL,
@@ -19,6 +20,11 @@ _TEXT_OR_COMMENT = re.compile(
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    if path.suffix.lower() in _TABLE_SUFFIXES:
+        raise InputError(
+            f"{path.name} is a table, but the case file is the TOML file that names the tables. Write one with: "
+            "ed-engine init DIR. To try a demand file alone, use: ed-engine demand FILE"
+        )
     if (size := path.stat().st_size) > MOST_BYTES:
         raise InputError(
             f"{path.name} is {size / 2**20:,.1f} MB, too large for a case file: the limit is {MOST_BYTES // 2**20} MB. "

@@ -114,6 +114,11 @@ def test_an_extreme_case_file_is_refused_quickly_and_briefly(tmp_path, extra, wo
     assert time.process_time() - began < 2
 
 
+def test_a_table_given_as_the_case_file_is_told_apart(tmp_path):
+    with pytest.raises(InputError, match="is a table, but the case file is the TOML file"):
+        load_case(write_case(tmp_path).with_name("units.csv"))
+
+
 def test_dots_and_brackets_in_text_are_no_nesting(tmp_path):
     case_file = write_case(tmp_path)
     case_file.write_text(f'# {"[." * 30}\nnotes = ["{"[." * 30}", """\n{"{." * 30}"""]\n{case_file.read_text()}')

@@ -37,7 +37,7 @@ def _check_block(block: str) -> str:
     if not re.fullmatch(r"[a-z0-9-]+/[a-z0-9-]+", block):
         raise ValueError(
             'name a Prefect notification block as TYPE/NAME in lower case, such as "slack-webhook/control-room". '
-            "The address itself goes in the block, and `prefect block ls` lists those that you have"
+            "The address itself goes in the block, and Blocks in Prefect's UI lists those that you have"
         )
     return block
 
