@@ -10,6 +10,7 @@ from ed_engine.formulation.grid.flow_limits import FlowLimits
 from ed_engine.formulation.grid.outcome import outcome
 from ed_engine.formulation.grid.power_flow import PowerFlow
 from ed_engine.formulation.grid.relief import Relief
+from ed_engine.formulation.grid.spurs import slack_while_off, spur_limits
 from ed_engine.formulation.linear import Linear
 from ed_engine.formulation.program import Point
 from ed_engine.formulation.rule import ROUNDING_MW, Rule, RuleResult, Units
@@ -30,6 +31,9 @@ class GridBalance(Rule):
         pumping_mw = flows.by_bus(problem.pumping_mw, np.append(grid.unit_bus, grid.hydro_bus))
         self._unserved = Relief("unserved", 1.0, problem.lost_load_cost, np.maximum(load_mw, 0.0) + pumping_mw, flows)
         self._surplus = Relief("surplus", -1.0, problem.surplus_penalty, np.full(load_mw.shape, np.inf), flows)
+        self._switches = units.is_mixed_integer and problem.commitment is not None
+        if self._switches:
+            self.limits = spur_limits(problem, flows, self._fixed_mw)
 
     def learn_from(self, other: Self) -> None:
         self._flows = other._flows
@@ -92,7 +96,12 @@ class GridBalance(Rule):
         limits, island = self.limits, self._island_of(self.limits)
         rows = builder.add_rows("flow", np.ones(limits.count, bool), Linear(), upper=0.0, is_priced=True)
         for interval, places, factors, room_mw in limits.by_interval(self._flows):
-            builder.enter(rows[places], Linear.constant(factors @ self._fixed_mw[interval] - room_mw))
+            room_mw -= factors @ self._fixed_mw[interval]
+            if self._switches:
+                slack_mw = slack_while_off(self.problem, interval, factors, room_mw, self._unserved.most_mw[interval])
+                builder.enter(rows[places], -slack_mw * self.units.on[interval][None])
+                room_mw -= slack_mw.sum(axis=1)
+            builder.enter(rows[places], Linear.constant(-room_mw))
             for injected, bus in sources:
                 builder.enter(rows[places], factors[:, bus] * injected[interval][None])
             for relief in (self._unserved, self._surplus):

@@ -33,7 +33,9 @@ class FlowLimits(NamedTuple):
         """In each interval the worst come first. After outages, each line has only the one that is worst for it."""
         limit_mw, reverse_mw = flows.grid.ratings.limit_mw[span], flows.grid.ratings.reverse_limit_mw[span]
         after = flows.overloads(flow_mw, span)
-        excess_mw = np.stack([np.stack([flow_mw - limit_mw, -flow_mw - reverse_mw]), after.excess_mw - overload_mw])
+        over_mw = np.stack([flow_mw - limit_mw, -flow_mw - reverse_mw])
+        # A line that is over its normal limit must come back by that much anyway.
+        excess_mw = np.stack([over_mw, after.excess_mw - overload_mw - np.where(over_mw > BROKEN_MW, over_mw, 0.0)])
         is_after, is_reverse, interval, line = places = np.nonzero(excess_mw > BROKEN_MW)
         lost_line = np.where(is_after, after.lost_line[is_reverse, interval, line], NO_OUTAGE)
         rows = cls(interval + (span.start or 0), line, lost_line, is_reverse)

@@ -62,6 +62,11 @@ class PowerFlow:
         return worst
 
     @property
+    def is_bridge(self) -> Flags:
+        """[interval, line]."""
+        return np.asarray(np.array([network.is_bridge for _, network in self._topologies])[self._topology])
+
+    @property
     def outages_passed_over(self) -> int:
         if self.grid.overload_cost is None:
             return 0

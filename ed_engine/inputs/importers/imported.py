@@ -1,12 +1,13 @@
 """A case held in memory, and how it reaches the disk whole or not at all."""
 
 import os
+import shutil
 from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 import pandas as pd
@@ -41,9 +42,10 @@ def write_case(case: ImportedCase, folder: Path) -> Path:
     if not nearest.is_dir():
         raise InputError(f"{nearest} is not a folder. Name a folder for the case.")
     try:
-        with TemporaryDirectory(prefix=".import-", dir=nearest) as scratch:
-            draft = Path(scratch, "case")
-            draft.mkdir()
+        with ExitStack() as afterwards:
+            # On Windows, files made in a TemporaryDirectory would stay closed to every other user.
+            (draft := nearest / f".import-{uuid4().hex}").mkdir()
+            afterwards.callback(shutil.rmtree, draft, ignore_errors=True)
             for name, content in files.items():
                 (draft / name).write_bytes(content)
             _refuse_if_unusable(draft / CASE_FILE)

@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 
 from ed_engine import audit, solve
+from ed_engine.formulation.commitment.units import ChosenPlan
 from ed_engine.formulation.grid import GridBalance, relief
+from ed_engine.formulation.rules import Formulation
 from ed_engine.model import Commitment, FixedHydro, StartCost
+from ed_engine.solvers.convex.simplex import Simplex
 from tests.builders import make_fleet
 from tests.dc_grids import LINK, make_lines, on_grid, plain_optimum, random_problem
 
@@ -106,6 +109,16 @@ def test_a_line_makes_commitment_start_the_dearer_unit():
     solution = solved(problem)
     assert solution.output_mw == pytest.approx(np.array([[90, 0], [80, 70]]))
     assert solution.objective == pytest.approx(900 + 800 + 2100 + 500)
+
+
+def test_a_unit_behind_a_weak_spur_cannot_be_half_on_in_the_relaxation():
+    fleet = make_fleet([400, 400], p_min_mw=[50, 0], cost_const=[1200, 0], cost_linear=[10, 30])
+    lines = make_lines([(0, 1, 0.1, 100), (1, 2, 0.1, np.inf)])
+    rules = Commitment(np.zeros(2), np.zeros(2), np.full(2, np.inf), np.zeros(2, bool), ((), ()))
+    problem = on_grid(fleet, [0, 1], [0, 0, 150], lines, commitment=rules)
+    program = Formulation(ChosenPlan(problem, 0.0)).program().relaxed()
+    # A quarter on would fill the line, and pay only 300 of the 1,200.
+    assert program.objective(Simplex().solve(program, np.inf).x) == pytest.approx(1200 + 100 * 10 + 50 * 30)
 
 
 @pytest.mark.parametrize("reactance", [0.1, LINK])

@@ -62,7 +62,11 @@ def test_a_fleet_taken_as_large_gets_the_same_answer(monkeypatch):
     problem = with_settings(random_problem(1, 1.0, units=12, intervals=5), gap=1e-4)
     direct = solve(problem)
     monkeypatch.setattr(search, "_LARGE_NONZEROS", 0)
+    rounds = []
+    monkeypatch.setattr(search, "relax_by_unit", lambda *given: (rounds.append(r) or r for r in relax_by_unit(*given)))
+    monkeypatch.setattr(search.Simplex, "solve", None)  # the whole relaxation is never put to the simplex method
     decomposed = solve(problem)
+    assert rounds[0].lower_bound < 0.98 * direct.objective < rounds[-1].lower_bound
     assert audit(problem, decomposed).findings == ()
     assert decomposed.objective == pytest.approx(direct.objective, rel=1e-4)
 
@@ -74,6 +78,18 @@ def test_windows_improve_a_plan_without_claiming_their_own_bounds(monkeypatch):
     by_windows = solve(problem)
     assert by_windows.objective == pytest.approx(direct.objective, rel=1e-5)
     assert direct.objective * (1 - 2e-5) <= by_windows.lower_bound <= direct.objective * (1 + 1e-8)
+
+
+def test_windows_close_in_on_the_optimum_before_any_branching_on_the_whole(monkeypatch):
+    problem = with_settings(random_problem(2, 3.0, units=4, intervals=10), gap=1e-5)
+    best, branch = solve(problem).objective, search.Search._branch
+    monkeypatch.setattr(search.Search, "_round", lambda *_: None)
+    monkeypatch.setattr(
+        search.Search, "_branch", lambda self, free, *plan: free is self._exists or branch(self, free, *plan)
+    )
+    without = solve(problem).objective
+    monkeypatch.setattr(search, "_FEW_CHOICES", 0)
+    assert solve(problem).objective - best < (without - best) / 2
 
 
 def test_ctrl_c_during_branching_is_not_swallowed():
