@@ -1,6 +1,7 @@
 """How a flow run shows in Prefect: its name, its logs, its summary artifact, its final state, and who is told."""
 
 import logging
+import os
 from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -21,7 +22,7 @@ from ed_engine.pipeline.status import day_ahead_of
 from ed_engine.pipeline.steps import DayResult
 from ed_engine.pipeline.summary import Summary, set_point_table, summarise_day
 from flows.artifact import as_markdown, as_message, as_text
-from flows.notify import notify, prepare_to_notify
+from flows.notify import NOTIFY_VARIABLE, notify, prepare_to_notify
 from flows.server.client import fault_of, impatient_client
 
 log = logging.getLogger("ed_engine.flows")
@@ -106,6 +107,9 @@ logging.getLogger("ed_engine").setLevel(logging.INFO)
 logging.getLogger("ed_engine").addHandler(_ToFlowRun())
 for _name in ("prefect.flow_runs", "prefect.task_runs", "prefect.engine"):
     logging.getLogger(_name).addFilter(_without_traceback)
+
+if NOTIFY_VARIABLE in os.environ:  # a run of `serve`, whose log would get a line for each batch that the API misses
+    logging.raiseExceptions = False
 
 FLOW_OPTIONS: dict[str, Any] = {
     "flow_run_name": _run_name,

@@ -8,7 +8,6 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable
 from itertools import product
-from typing import Any, NamedTuple
 
 from ed_engine.store.run import Run
 from ed_engine.store.set_points import ACTIONS, SetPoints
@@ -63,20 +62,3 @@ def _plain(name: str) -> str:
     stem = re.sub(r"[^\w .()&,'#+-]", "_", unicodedata.normalize("NFC", name))
     stem = stem.encode()[:_LONGEST_NAME_BYTES].decode(errors="ignore").lstrip(" .+-").rstrip(" .") or "station"
     return f"_{stem}" if _WINDOWS_DEVICE.fullmatch(stem) else stem
-
-
-class SetPoint(NamedTuple):
-    start: Any
-    unit: str
-    output_mw: float
-
-
-def set_points(run: Run) -> dict[str, list[SetPoint]]:
-    """By station, in time order."""
-    points = SetPoints.of(run)
-    return {
-        station: [
-            SetPoint(at, points.units[u], points.output_mw[t, u]) for t, at in enumerate(points.starts) for u in own
-        ]
-        for station, own in points.units_of.items()
-    }

@@ -70,7 +70,9 @@ def fault_of(error: BaseException) -> str:
             return fault_of(ApiLostError(_refusal(cause.response)))
         if isinstance(cause, httpx.TransportError):
             return fault_of(ApiLostError(f"it does not answer ({str(cause) or type(cause).__name__})"))
-        cause = cause.exceptions[0] if isinstance(cause, BaseExceptionGroup) else cause.__cause__ or cause.__context__
+        if isinstance(cause, BaseExceptionGroup):
+            return fault_of(cause.exceptions[0])
+        cause = cause.__cause__ or cause.__context__
     return f"Prefect failed: {(str(error) or type(error).__name__).rstrip('.')}."
 
 

@@ -23,7 +23,7 @@ from flows.report import report
 from flows.service.cron import prefect_schedule
 from flows.study import study
 
-INTERRUPTED = "It was under way when the service went down."
+INTERRUPTED = "It was under way when the service or Prefect went down."
 _ON_REQUEST = (redispatch, backfill, report, study)
 
 log = logging.getLogger("ed_engine.flows")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ed_engine.pipeline.summary.parts import MOST_ROWS, Table
 from ed_engine.store import Run
-from ed_engine.store.instructions import set_points
+from ed_engine.store.set_points import SetPoints
 
 _MOST_UNIT_COLUMNS = 5
 _MOST_SET_POINTS = 5000
@@ -45,24 +45,22 @@ def balance_table(run: Run) -> Table:
 
 def set_point_table(run: Run) -> Table:
     """A row for each unit, by station. Of a large fleet, only the units that make the most."""
-    starts = run.intervals["start"].to_pylist()
-    output_mw: dict[tuple[str, str], dict[float, float]] = {}
-    for station, points in set_points(run).items():
-        for point in points:
-            output_mw.setdefault((station, point.unit), {})[point.start.timestamp()] = point.output_mw
-    largest_first = sorted(output_mw, key=lambda unit: -sum(output_mw[unit].values()))
+    points = SetPoints.of(run)
+    starts, count = points.starts, len(points.units)
+    largest_first = np.argsort(-points.output_mw.sum(axis=0), kind="stable").tolist()
     shown = set(largest_first[: max(1, _MOST_SET_POINTS // len(starts))])
     rows = [
         [
-            unit if unit == station else f"{station}: {unit}",
-            *(f"{own.get(start.timestamp(), 0.0):z,.1f}" for start in starts),
+            station if points.units[unit] == station else f"{station}: {points.units[unit]}",
+            *(f"{mw:z,.1f}" for mw in points.output_mw[:, unit]),
         ]
-        for (station, unit), own in output_mw.items()
-        if (station, unit) in shown
+        for station, units in points.units_of.items()
+        for unit in units
+        if unit in shown
     ]
     title = "Set-points (MW)"
-    if len(shown) < len(output_mw):
-        title += f" of the {len(shown):,} units that make the most. The instructions have all {len(output_mw):,}"
+    if len(shown) < count:
+        title += f" of the {len(shown):,} units that make the most. The instructions have all {count:,}"
     return Table(title, ["unit", *(f"{start:%H:%M}" for start in starts)], rows)
 
 
