@@ -1,6 +1,7 @@
 """Columns, and writing them as Parquet. docs/outputs.md says what each column means."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -58,6 +59,7 @@ def to_parquet(table: pa.Table) -> bytes:
     return bytes(sink.getvalue())
 
 
+@lru_cache(maxsize=4)  # a redispatch, a midnight and a report each ask for the same few tables many times
 def from_parquet(content: bytes) -> pa.Table:
     return pq.ParquetFile(pa.BufferReader(content)).read(use_threads=False)
 
