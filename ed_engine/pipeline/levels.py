@@ -29,7 +29,7 @@ def levels_reached(problem: Problem, planned: Callable[[str], Floats], made_mw: 
     for sign, output_mw in ((1, planned("output_mw")[:, storage.unit]), (-1, made_mw[:, storage.unit])):
         drawn_mw = output_mw * np.where(output_mw < 0, storage.charge_efficiency, 1 / storage.discharge_efficiency)
         stored_mwh[storage.unit] += sign * hours @ drawn_mw
-    return np.clip(stored_mwh, *level_range_mwh(problem))
+    return np.asarray(np.clip(stored_mwh, *level_range_mwh(problem)))
 
 
 def level_in_words(state: State, unit: int) -> str:

@@ -45,7 +45,8 @@ def station_changes(before: Run, after: Run, first: int) -> tuple[StationChange,
     # A unit that is new to the plan had no output and no action: the column of zeros at the end.
     place_of = {name: place for place, name in enumerate(then.units)}
     places = [place_of.get(name, -1) for name in now.units]
-    then_mw, then_action = (np.pad(own, ((0, 0), (0, 1)))[first:, places] for own in (then.output_mw, then.action))
+    then_mw = np.pad(then.output_mw, ((0, 0), (0, 1)))[first:, places]
+    then_action = np.pad(then.action, ((0, 0), (0, 1)))[first:, places]
     now_mw, now_action = now.output_mw[first:], now.action[first:]
     extremes_mw = np.array([(now_mw - then_mw).min(axis=0), (now_mw - then_mw).max(axis=0)])
     is_move = extremes_mw * [[-1], [1]] >= _NOTICEABLE_MW
