@@ -9,6 +9,7 @@ from uuid import UUID
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowRunFilter
 from prefect.client.schemas.objects import FlowRun, State
+from prefect.exceptions import ObjectNotFound
 from prefect.states import Scheduled
 
 from ed_engine.inputs.settings import CaseSettings
@@ -18,7 +19,7 @@ from ed_engine.pipeline.summary import summarise_day
 from ed_engine.store import Store
 from flows.artifact import as_message
 from flows.notify import notify
-from flows.server.client import check_api, fault_of, impatient_client
+from flows.server.client import ApiLostError, check_api, fault_of, impatient_client
 from flows.service.deployments import is_paused
 
 FAILED_LOOKS = 3  # in a row, before Prefect counts as down
@@ -58,7 +59,7 @@ class Watch:
             self.failed_looks = 0
         if fault and not self.is_paused and due != self.settled:
             self.settled = due
-            if self._is_owed(due):
+            if self._is_owed(due, now):
                 self._stand_in(due, fault)
 
     def _ask(self, client: SyncPrefectClient, due: datetime, now: datetime) -> str | None:
@@ -66,7 +67,11 @@ class Watch:
         if self.nightly_id is None:
             check_api()
             return self._if_overdue(due, now)
-        was_paused, self.is_paused = self.is_paused, is_paused(client.read_deployment(self.nightly_id))
+        try:
+            nightly = client.read_deployment(self.nightly_id)
+        except ObjectNotFound:
+            raise ApiLostError("the nightly deployment is gone. Restart serve to deploy it again") from None
+        was_paused, self.is_paused = self.is_paused, is_paused(nightly)
         if self.is_paused and not was_paused:
             log.warning("The nightly schedule is paused in Prefect. No day is dispatched until it is resumed there.")
         if self.is_paused:
@@ -78,7 +83,7 @@ class Watch:
             return None
         if any(run.state and not run.state.is_final() for run in runs):
             return self._if_overdue(due, now)
-        if not all(map(_was_cut_short, runs)) or not self._is_owed(due, was_planned=bool(runs)):
+        if not all(map(_was_cut_short, runs)) or not self._is_owed(due, now, was_planned=bool(runs)):
             self.settled = due
         elif any(_MAKE_UP in run.tags for run in runs):
             return "Its runs in Prefect did not finish."
@@ -97,12 +102,12 @@ class Watch:
         runs = client.read_flow_runs(flow_run_filter=FlowRunFilter.model_validate(wanted))
         return [run for run in runs if {"auto-scheduled", _MAKE_UP} & set(run.tags)]
 
-    def _is_owed(self, due: datetime, *, was_planned: bool = False) -> bool:
-        """A service that has never run owes nothing for the night before it began."""
-        if due >= self.began:
-            return True
-        is_missing = not self.store.issues(day_ahead_of(due, self.settings.timezone))
-        return is_missing and (was_planned or bool(self.store.days()))
+    def _is_owed(self, due: datetime, now: datetime, *, was_planned: bool = False) -> bool:
+        day = day_ahead_of(due, self.settings.timezone)
+        if self.store.issues(day):  # tonight's run still brings it up to date, unless it has begun
+            return due >= self.began and day == day_ahead_of(now, self.settings.timezone)
+        # A service that has never run owes nothing for the night before it began.
+        return due >= self.began or was_planned or bool(self.store.days())
 
     def _if_overdue(self, due: datetime, now: datetime) -> str | None:
         if not self.waiting_since or self.waiting_since[0] != due:

@@ -404,6 +404,14 @@ def test_a_run_that_prefect_does_not_start_is_done_without_it(served, night):
     assert any("had not started its run" in message for message in served.messages)
 
 
+def test_a_deployment_that_is_deleted_costs_no_night(night, caplog):
+    night.service.api(f"/deployments/{night.id}", method="DELETE")
+    for _ in range(3):
+        night.watch.look(MORNING)
+    assert night.store.days() == [day(1), day(2)]
+    assert "deployment is gone" in caplog.text
+
+
 def test_a_scheduled_run_fires_and_publishes_tomorrow(served):
     run = served.service.ended(served.first)
     tomorrow = datetime.fromisoformat(run["expected_start_time"]).astimezone(ZoneInfo(ZONE)).date() + timedelta(days=1)
