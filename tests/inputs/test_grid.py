@@ -89,6 +89,19 @@ def test_the_limits_on_size_are_stated(tmp_path, monkeypatch, limit, says):
         problem_of(tmp_path)
 
 
+def test_two_spellings_of_a_bus_are_pointed_out(tmp_path):
+    (tmp_path / "lines.csv").write_text(LINES.replace("tie,West", "tie,WEST"))
+    files = read_grid(tmp_path, GridSection(lines="lines.csv"), ["Town"], [])
+    assert "West and WEST are taken as different buses" in files.warnings[0]
+
+
+def test_with_no_lines_each_bus_balances_alone(tmp_path):
+    problem = problem_of(tmp_path, SECTIONS + 'security = "n-1"', lines=LINES.splitlines()[0])
+    solution = solve(problem)
+    assert audit(problem, solution).passed
+    assert solution.grid.unserved_mw[0] == pytest.approx([0, 0, 60])
+
+
 def matpower_files(folder, case, areas=(), **keys):
     return read_grid(folder, GridSection(file=write_grid(folder, case).name, **keys), areas, [])
 

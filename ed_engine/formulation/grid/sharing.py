@@ -5,6 +5,7 @@ power by the shares wherever nothing stands in the way. Within an area, each bus
 """
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +14,7 @@ from ed_engine.formulation.grid.bus_power import BusPower
 from ed_engine.formulation.grid.flow_limits import FlowLimits
 from ed_engine.formulation.grid.power_flow import PowerFlow
 from ed_engine.formulation.grid.ties import least
-from ed_engine.model import Floats, Problem
+from ed_engine.model import Flags, Floats, Problem
 
 _PRICE_RTOL = 1e-6
 
@@ -29,12 +30,22 @@ def shared_fairly(problem: Problem, flows: PowerFlow, power: BusPower, pumping_m
         choice = _Choice(
             flows, t, injection_mw[t], unserved_mw[t], link_mw[t], load_mw[t] * is_open[t], pumping_mw[t] * is_open[t]
         )
-        for cost, hessian, settled in _aims(
-            problem, choice, unserved_mw[t] - np.minimum(unserved_mw[t], pumping_mw[t])
-        ):
-            choice.improve(cost, hessian, settled)
+        for aim in _aims(problem, choice, np.maximum(unserved_mw[t] - pumping_mw[t], 0.0)):
+            choice.improve(aim)
         unserved_mw[t], link_mw[t] = choice.unserved_mw(), choice.link_mw()
     return power._replace(unserved_mw=unserved_mw, link_mw=link_mw)
+
+
+class _Aim(NamedTuple):
+    """The least cost·s + ½·weight·s², where s = sums @ x."""
+
+    sums: sparse.sparray
+    cost: Floats
+    weight: Floats
+
+    @classmethod
+    def most_of(cls, chosen: Flags) -> "_Aim":
+        return cls(sparse.csr_array(chosen[None], dtype=float), -np.ones(1), np.zeros(1))
 
 
 class _Choice:
@@ -54,9 +65,7 @@ class _Choice:
         self.loads, self.pumps = np.flatnonzero(load_mw), np.flatnonzero(pumping_mw)
         self._live = np.flatnonzero(grid.in_service[t, flows.links])
         links, cut_mw = flows.links[self._live], np.minimum(unserved_mw, pumping_mw)
-        self.x = self._first = np.concatenate(
-            [(unserved_mw - cut_mw)[self.loads], cut_mw[self.pumps], link_mw[self._live]]
-        )
+        self.x = np.concatenate([(unserved_mw - cut_mw)[self.loads], cut_mw[self.pumps], link_mw[self._live]])
         count, at_buses = len(self.x), np.append(self.loads, self.pumps)
         self.bounds = (
             np.append(np.zeros(len(at_buses)), -grid.ratings.reverse_limit_mw[t, links]),
@@ -70,19 +79,19 @@ class _Choice:
         self._unserved_mw, self._link_mw = unserved_mw.copy(), link_mw.copy()
 
         island = np.unique(flows.island[t, places], return_inverse=True)[1]
-        self._kept = sparse.csr_array((signs, (island, columns))).toarray()  # sums that must stay as they are
+        self._kept = sparse.csr_array((signs, (island, columns)))  # sums that must stay as they are
         self._span, self._limits = slice(t, t + 1), FlowLimits.none()
         self._overload_mw = flows.overloads(self._flow_mw(self.x), self._span).excess_mw.max(axis=0)
 
-    def improve(self, cost: Floats, hessian: sparse.sparray, settled: Floats) -> None:
-        """Move to the best x that keeps every limit. From then on, `settled @ x` stays as it is."""
-        while (x := self._least(cost, hessian)) is not None:
+    def improve(self, aim: _Aim) -> None:
+        """Move to the best x that keeps every limit. From then on, the aim's sums stay as they are."""
+        while (x := self._least(aim)) is not None:
             broken = FlowLimits.broken(self._flows, self._flow_mw(x), self._overload_mw, self._span)
             if broken.among(self._limits).all():
                 self.x = x
                 break
             self._limits = self._limits.joined(broken)
-        self._kept = np.vstack([self._kept, settled])
+        self._kept = sparse.vstack([self._kept, aim.sums])
 
     def unserved_mw(self) -> Floats:
         at_buses = np.append(self.loads, self.pumps)
@@ -99,43 +108,49 @@ class _Choice:
     def _flow_mw(self, x: Floats) -> Floats:
         return self._flows.flows_mw((self._others_mw + self._injects @ x)[None], self._span)
 
-    def _least(self, cost: Floats, hessian: sparse.sparray) -> Floats | None:
+    def _least(self, aim: _Aim) -> Floats | None:
+        """The sums are variables of their own, as their squares would fill the hessian."""
         rows, lower, upper = self._kept, self._kept @ self.x, self._kept @ self.x
         for _, places, factors, room_mw in self._limits.by_interval(self._flows):
             limits, effect = self._limits.picked(places), factors @ self._injects
             room_mw += limits.is_after_outage * self._overload_mw[0, limits.line] - factors @ self._others_mw
-            rows, lower = np.vstack([rows, effect]), np.append(lower, np.full(len(places), -np.inf))
+            rows, lower = (
+                sparse.vstack([rows, sparse.csr_array(effect)]),
+                np.append(lower, np.full(len(places), -np.inf)),
+            )
             upper = np.append(upper, np.maximum(room_mw, effect @ self.x))
-        return least(cost, hessian, self.bounds, rows, (lower, upper))
+        count, more = len(self.x), (0, len(aim.cost))
+        found = least(
+            np.pad(aim.cost, (count, 0)),
+            sparse.diags_array(np.pad(aim.weight, (count, 0))),
+            (
+                np.pad(self.bounds[0], more, constant_values=-np.inf),
+                np.pad(self.bounds[1], more, constant_values=np.inf),
+            ),
+            sparse.block_array([[rows, None], [aim.sums, -sparse.eye_array(len(aim.cost))]]),
+            (np.pad(lower, more), np.pad(upper, more)),
+        )
+        return None if found is None else found[:count]
 
 
-def _aims(problem: Problem, choice: _Choice, shed_mw: Floats) -> Iterator[tuple[Floats, sparse.sparray, Floats]]:
-    """In their order of rank: a cost and a hessian to minimise, and the sums that this settles."""
+def _aims(problem: Problem, choice: _Choice, shed_mw: Floats) -> Iterator[_Aim]:
+    """In their order of rank."""
     assert problem.grid is not None
     count, loads, areas, bus_area = len(choice.x), len(choice.loads), problem.areas, problem.grid.bus_area
-    flat = sparse.csr_array((count, count))
-    is_pump = np.isin(np.arange(count), loads + np.arange(len(choice.pumps))).astype(float)
+    is_pump = np.isin(np.arange(count), loads + np.arange(len(choice.pumps)))
     if is_pump.any() and loads:
-        yield -is_pump, flat, is_pump
+        yield _Aim.most_of(is_pump)
     present = np.setdiff1d(bus_area[choice.loads], [-1])
     if areas and len(present) > 1:
-        in_area = np.pad(bus_area[choice.loads] == present[:, None], ((0, 0), (0, count - loads))).astype(float)
+        in_area = np.pad(bus_area[choice.loads] == present[:, None], ((0, 0), (0, count - loads)))
         asked_mw = np.maximum(areas.demand_mw[choice.t, present], 0.0)
         shares = asked_mw if areas.shares is None else areas.shares[present]
         if not shares.all():
-            unshared = in_area[shares == 0].sum(axis=0)
-            yield -unshared, flat, unshared
+            yield _Aim.most_of(in_area[shares == 0].any(axis=0))
         weight = np.where(shares > 0, shares, asked_mw).clip(min=1e-9)
-        weight = weight.sum() / weight / len(weight)
-        shed_elsewhere_mw = np.bincount(
-            bus_area + 1, np.where(np.isin(np.arange(len(shed_mw)), choice.loads), 0.0, shed_mw)
-        )
-        served_mw = asked_mw - shed_elsewhere_mw[present + 1]  # before any of x is shed
-        members = sparse.csr_array(in_area)
-        yield -(weight * served_mw) @ in_area, members.T @ sparse.diags_array(weight) @ members, in_area
+        weight = weight.mean() / weight
+        is_settled = ~np.isin(np.arange(len(shed_mw)), choice.loads)
+        served_mw = asked_mw - np.bincount(bus_area + 1, shed_mw * is_settled)[present + 1]  # before any of x is shed
+        yield _Aim(sparse.csr_array(in_area, dtype=float), -weight * served_mw, weight)
     most_mw = choice.bounds[1][: loads + len(choice.pumps)]
-    yield (
-        np.zeros(count),
-        sparse.diags_array(np.pad(most_mw.mean() / most_mw, (0, count - len(most_mw)))),
-        np.empty((0, count)),
-    )
+    yield _Aim(sparse.eye_array(len(most_mw), count), np.zeros(len(most_mw)), most_mw.mean() / most_mw)

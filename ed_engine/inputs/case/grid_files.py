@@ -1,5 +1,7 @@
 """The files of [grid], read and checked against the demand's areas and the plants' buses."""
 
+import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -55,6 +57,7 @@ def read_grid(
     warnings = [*wiring.warnings, *(shares.warnings if shares else ())]
     if unwired := buses[len(wiring.buses) :]:
         warnings.append(f"No line in {wiring.source} reaches {some_of(unwired)}. Each such bus balances alone.")
+    warnings += _look_alikes(buses, wiring.source)
     if section.overload_cost and not section.is_secured:
         warnings.append('overload_cost under [grid] has no effect without security = "n-1".')
     fixed_mw = np.pad(wiring.fixed_mw, (0, len(unwired)))
@@ -99,6 +102,18 @@ def _check_plants(plant_buses: Sequence[tuple[str, str]], buses: Sequence[str], 
         advice = did_you_mean(bus, buses) if count < 5 and buses else "Correct its bus."  # each search takes a while
         problems.add(f"{name} is at bus {bus}, which is not in the grid of {source}. {advice}")
     problems.raise_if_any()
+
+
+def _look_alikes(buses: Sequence[str], source: str) -> list[str]:
+    """A slip in one line's bus makes a new bus, and quietly opens that line."""
+    spellings = defaultdict(list)
+    for bus in buses:
+        spellings[unicodedata.normalize("NFKC", bus).casefold().rstrip(".").replace(" ", "")].append(bus)
+    return [
+        f"{source}: {' and '.join(names)} are taken as different buses. If they are one, spell it one way."
+        for names in spellings.values()
+        if len(names) > 1
+    ]
 
 
 def _check_reactances(wiring: Wiring) -> None:
