@@ -11,7 +11,7 @@ from ed_engine.solvers.convex.structured.chains import BalancedChains, Chains
 from ed_engine.solvers.convex.structured.stores import Stores, StoreStep, StoreSystem
 
 _MOST_ITERATIONS = 80
-_CONVERGED = 2e-7  # the whole gap, not its mean: the more limits there are, the more lie close to binding
+_CONVERGED = 5e-6  # the whole gap, not its mean: the more limits there are, the more lie close to binding
 _PRICE_SURPRISE = 30  # times the typical cost
 _SIGNS = np.array([[1.0], [-1.0]])  # of unserved and surplus power in the balance
 _SOFTNESS = 1e-11  # keeps the steps finite where limits leave no room between them, as a zero ramp does
