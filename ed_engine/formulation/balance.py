@@ -5,7 +5,7 @@ import numpy as np
 from ed_engine.formulation.builder import ProgramBuilder
 from ed_engine.formulation.program import Point
 from ed_engine.formulation.rule import ROUNDING_MW, Rule, RuleResult
-from ed_engine.formulation.shortage import area_unserved_mw, pumping_cut_mw
+from ed_engine.formulation.shortage import area_unserved_mw, pro_rata_mw
 from ed_engine.model import Floats, Problem
 
 
@@ -48,7 +48,7 @@ class Balance(Rule):
         price_paid = float((problem.lost_load_cost * unserved_mw + problem.surplus_penalty * surplus_mw) @ hours)
         cut_mw = None
         if unserved_mw.any() and problem.pumping_mw.any():
-            cut_mw = pumping_cut_mw(problem.pumping_mw, unserved_mw)
+            cut_mw = pro_rata_mw(problem.pumping_mw, unserved_mw)  # pumps go before any load does
             unserved_mw = np.maximum(unserved_mw - problem.pumping_mw.sum(axis=1), 0.0)
         dearest = np.inf if self._is_capped else problem.lost_load_cost
         price = (-point.dual("balance", hours.shape) / hours).clip(-problem.surplus_penalty, dearest)

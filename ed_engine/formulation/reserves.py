@@ -10,6 +10,7 @@ from ed_engine.formulation.linear import Linear
 from ed_engine.formulation.program import Point
 from ed_engine.formulation.reserve_energy import ReserveEnergy
 from ed_engine.formulation.rule import EXACT_MW, ROUNDING_MW, Rule, RuleResult, Units
+from ed_engine.formulation.shortage import pro_rata_mw
 from ed_engine.model import Flags, Floats, HeldReserve, Problem, ReserveMultipliers
 
 _NEARLY = 1.25  # an interval that could not hold this many times its requirement joins with those that are short
@@ -120,7 +121,7 @@ class Reserves(Rule):
                 free_mw = np.minimum(room_mw, self._ramp_mw[p]) - taken_mw
                 if problem.reserves[p].is_spinning:
                     free_mw = np.minimum(free_mw, self.units.room_to_rise_mw(output_mw))
-                held_mw[p] = _no_more_than(np.maximum(free_mw, 0.0), wanted_mw[p])
+                held_mw[p] = pro_rata_mw(np.maximum(free_mw, 0.0), wanted_mw[p])
                 taken_mw = taken_mw + held_mw[p]
         return held_mw
 
@@ -132,7 +133,7 @@ class Reserves(Rule):
             rivals = self._is_up == self._is_up[p]
             if rivals.sum() > 1 and point.values:
                 # Where products compete for room, only the solver knows the best way to divide it.
-                solved_mw = _no_more_than(np.maximum(point.value(f"held {p}", shape), 0.0), self._required_mw[p])
+                solved_mw = pro_rata_mw(np.maximum(point.value(f"held {p}", shape), 0.0), self._required_mw[p])
                 held_mw[p] = np.where(
                     (is_short[rivals].any(axis=0) & self._is_included[p])[:, None], solved_mw, held_mw[p]
                 )
@@ -150,10 +151,3 @@ class Reserves(Rule):
         response = np.array([point.dual(f"response {p}", shape) for p in range(len(self._is_up))])
         duals = point.dual("headroom", shape), -point.dual("footroom", shape), point.dual("top", shape), response
         return ReserveMultipliers(*(np.maximum(dual, 0.0) for dual in (*duals, *self._energy.duals(point))))
-
-
-def _no_more_than(held_mw: Floats, wanted_mw: Floats) -> Floats:
-    total_mw = held_mw.sum(axis=1)
-    return np.asarray(
-        held_mw * np.divide(wanted_mw, total_mw, out=np.ones(len(total_mw)), where=total_mw > wanted_mw)[:, None]
-    )

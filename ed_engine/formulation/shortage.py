@@ -5,12 +5,11 @@ import numpy as np
 from ed_engine.model import Areas, Floats
 
 
-def pumping_cut_mw(pumping_mw: Floats, short_mw: Floats) -> Floats:
-    """Pumps go before any load does, each in proportion to what it draws. Arrays are [interval, plant]."""
-    total_mw = pumping_mw.sum(axis=1)
-    return np.asarray(
-        pumping_mw * np.divide(short_mw, total_mw, out=np.ones(len(total_mw)), where=total_mw > short_mw)[:, None]
-    )
+def pro_rata_mw(most_mw: Floats, wanted_mw: Floats) -> Floats:
+    """[interval, plant]: each plant's part of what is wanted, in proportion to the most that it can give."""
+    total_mw = most_mw.sum(axis=1)
+    share = np.divide(wanted_mw, total_mw, out=np.ones(len(total_mw)), where=total_mw > wanted_mw)
+    return np.asarray(most_mw * share[:, None])
 
 
 def area_unserved_mw(areas: Areas, unserved_mw: Floats) -> Floats:

@@ -10,12 +10,14 @@ from flows.cli.options import (
     DONE,
     UNBALANCED,
     CaseFile,
+    DaskAddress,
     FirstDay,
     Force,
     LastDay,
     Method,
     StoreFolder,
     UsePrefect,
+    Workers,
     text_of,
 )
 from flows.cli.orchestration import orchestrated
@@ -28,21 +30,13 @@ def backfill(
     start: Annotated[FirstDay, Parameter(required=True)],
     end: Annotated[LastDay, Parameter(required=True)],
     out: StoreFolder = None,
-    workers: int = 1,
-    dask: str | None = None,
+    workers: Workers = 1,
+    dask: DaskAddress = None,
     method: Method = None,
     force: Force = False,
     prefect: UsePrefect = None,
 ) -> int:
-    """Replay each day of a range, skipping those that are current.
-
-    Parameters
-    ----------
-    workers
-        How many processes solve side by side.
-    dask
-        The address of a Dask scheduler to solve on instead, such as tcp://127.0.0.1:8786.
-    """
+    """Replay each day of a range, skipping those that are current."""
     assert start is not None
     assert end is not None
 

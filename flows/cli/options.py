@@ -39,6 +39,10 @@ FirstDay = Annotated[Day, Parameter(help="The first day, as YYYY-MM-DD.")]
 LastDay = Annotated[Day, Parameter(help="The last day, included.")]
 StoreFolder = Annotated[Path | None, Parameter(help="The store. By default out/ beside the case file.")]
 Force = Annotated[bool, Parameter(negative=(), help="Write a new revision even of a day that is current or issued.")]
+Workers = Annotated[int, Parameter(help="How many processes solve side by side.")]
+DaskAddress = Annotated[
+    str | None, Parameter(help="The address of a Dask scheduler to solve on instead, such as tcp://127.0.0.1:8786.")
+]
 UsePrefect = Annotated[
     bool | None, Parameter(help="Run as a Prefect flow. By default only when a Prefect API is configured.")
 ]

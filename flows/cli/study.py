@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from flows.cli.options import CASE_HERE, DONE, UNBALANCED, CaseFile, FirstDay, LastDay, UsePrefect
+from flows.cli.options import CASE_HERE, DONE, UNBALANCED, CaseFile, DaskAddress, FirstDay, LastDay, UsePrefect, Workers
 from flows.cli.orchestration import orchestrated
 from flows.cli.terminal import print_summary
 
@@ -16,8 +16,8 @@ def study(
     start: Annotated[FirstDay, Parameter(required=True)],
     end: Annotated[LastDay, Parameter(required=True)],
     out: Path,
-    workers: int = 1,
-    dask: str | None = None,
+    workers: Workers = 1,
+    dask: DaskAddress = None,
     prefect: UsePrefect = None,
 ) -> int:
     """Ask what if: dispatch scenarios beside the case, each at its own costs.
@@ -28,10 +28,6 @@ def study(
         Case files that extend the case, each named by its file.
     out
         The folder for study.html, summary.parquet and a store for each scenario. The case's own store is left alone.
-    workers
-        How many processes solve side by side.
-    dask
-        The address of a Dask scheduler to solve on instead, such as tcp://127.0.0.1:8786.
     """
     assert start is not None
     assert end is not None
